@@ -1,0 +1,1 @@
+"""The dashboard, the paper's figures and the command line."""

@@ -1,0 +1,2 @@
+from .parameters import Parameters
+from .simulation.single import Simulation

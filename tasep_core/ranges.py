@@ -1,0 +1,97 @@
+"""Named ranges of numbers, and the reading of numbers as people type them."""
+
+import math
+import numbers
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
+
+_INFINITY = {"inf", "infinity", "infinite", "unlimited", "∞"}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,4})?", re.ASCII)
+_ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(( \d{3})+([.,]\d*)?|(,\d{3}){2,}|(,\d{3})+\.\d*)", re.ASCII)
+_POWER_OF_TEN = re.compile(r" ?[×x·*] ?10\^?(?=[+-]?\d)")
+_SUPERSCRIPT = re.compile("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_LONGEST_TEXT = 64
+
+
+def quote(value: object) -> str:
+    """`value` as an error message shows it: short, and on one line."""
+    try:
+        text = str(value) if isinstance(value, numbers.Real) else repr(value)
+    except ValueError:
+        return "a number with thousands of digits"
+    return text if len(text) <= 44 else text[:40] + "…"
+
+
+def format_number(value: float) -> str:
+    """The shortest text that `Range.parse` reads back as exactly `value`."""
+    if math.isinf(value):
+        return "inf"
+    return str(int(value)) if value == int(value) and abs(value) < 2**63 else repr(float(value))
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values that one named input may take."""
+
+    name: str
+    low: float
+    high: float
+    whole: bool = False
+    infinite: bool = False
+    above_low: bool = False
+
+    def check(self, value: object) -> float:
+        """Return `value` as an int or a float, or raise a ValueError that says what is allowed."""
+        if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+            raise self._refusal(value)
+        number = int(value) if isinstance(value, numbers.Integral) else float(value)
+        if self.infinite and number == math.inf:
+            return math.inf
+        if not self.low <= number <= self.high or (self.above_low and number == self.low):
+            raise self._refusal(value)
+        if self.whole and number != int(number):
+            raise self._refusal(value)
+        return int(number) if self.whole else float(number) + 0.0  # adding zero turns -0.0 into 0.0
+
+    def parse(self, value: object) -> float:
+        """Like `check`, but text is read too: ``0,04``, ``2e-4``, ``2×10⁻⁴``, ``5 000``, ``∞``."""
+        if not isinstance(value, str):
+            return self.check(value)
+        if len(value) > _LONGEST_TEXT:
+            raise self._refusal(value)
+        text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(r"^\g<0>", value))
+        text = text.strip(" \t\r\n\ufeff\u200b\"'“”‘’").lower().replace("−", "-")
+        text = _POWER_OF_TEN.sub("e", text)
+        if text.removeprefix("+") in _INFINITY and self.infinite:
+            return math.inf
+        # A count is never written 5.000, except where the point groups thousands.
+        if _ONE_GROUP.fullmatch(text) and ("," in text or self.whole):
+            thousands, decimal = re.sub("[.,]", "", text), format_number(float(text.replace(",", ".")))
+            raise ValueError(f"{self.name} = {quote(value)} is ambiguous: write {thousands} or {decimal}.")
+        if _GROUPS.fullmatch(text):
+            text = text.replace(" " if " " in text else ",", "")
+        text = text.replace(",", ".")
+        if not _NUMBER.fullmatch(text):
+            raise self._refusal(value)
+        number = int(text) if text.isdigit() else float(text)
+        if math.isinf(number):
+            raise self._refusal(value)
+        try:
+            return self.check(number)
+        except ValueError:
+            raise self._refusal(value) from None
+
+    @property
+    def allowed(self) -> str:
+        """The range in words."""
+        low, high = (f"{end:g}".replace("e+0", "e").replace("e+", "e") for end in (self.low, self.high))
+        if isinstance(self.high, int):
+            high = str(self.high)
+        span = f"above {low}, up to {high}" if self.above_low else f"from {low} to {high}"
+        return f"a {'whole ' * self.whole}number {span}{', or inf' * self.infinite}"
+
+    def _refusal(self, value: object) -> ValueError:
+        return ValueError(f"{self.name} must be {self.allowed}; got {quote(value)}.")

@@ -1,0 +1,59 @@
+"""The table of rates, and parameters in the form that compiled code reads."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .compiling import inlined
+from .parameters import RANGES, Parameters
+
+RATES = np.dtype([(name, np.int64 if name in ("T_bar", "L", "M") else np.float64) for name in RANGES])
+Record = Any  # one row of a structured array
+
+# Slower events never happen within any duration allowed, and their reciprocals would overflow.
+_NEGLIGIBLE = 1e-100
+
+
+def as_rates(runs: Sequence[Parameters]) -> np.ndarray:
+    """One record per set of parameters."""
+    rows = ([getattr(p, name) for name in RANGES] for p in runs)
+    return np.array([tuple(0 if x < _NEGLIGIBLE else x for x in row) for row in rows], dtype=RATES)
+
+
+def rate_grid(parameters: Parameters, **varied: ArrayLike) -> np.ndarray:
+    """Records for `parameters` with some replaced by arrays, which are checked and broadcast together."""
+    arrays = {name: _checked(name, values) for name, values in varied.items()}
+    grid = np.full(np.broadcast_shapes(*(a.shape for a in arrays.values())), as_rates([parameters])[0])
+    for name, values in arrays.items():
+        grid[name] = np.where(values < _NEGLIGIBLE, 0, values)
+    return grid
+
+
+def _checked(name: str, values: ArrayLike) -> np.ndarray:
+    if name not in RANGES:
+        raise ValueError(f"Unknown parameter {name!r}; the parameters are {', '.join(RANGES)}.")
+    allowed, array = RANGES[name], np.asarray(values)
+    if array.dtype.kind not in "iuf":
+        return np.reshape([allowed.check(value) for value in array.ravel().tolist()], array.shape)
+    doubtful = ~((array >= allowed.low) & (array <= allowed.high))
+    if allowed.whole:
+        doubtful |= array != np.floor(array)
+    for value in np.unique(array[doubtful]):
+        allowed.check(value)
+    return array
+
+
+@inlined
+def entry_rate(rates: Record, particles: float) -> float:
+    """α with `particles` on the lattices. The reservoir counts as empty while they outnumber N."""
+    return rates.alpha0 * math.tanh(max(rates.N - particles, 0.0) / (rates.L * rates.M / 2))
+
+
+@inlined
+def refuel_rate(rates: Record, loaded: float) -> float:
+    """V with `loaded` carriers loaded. At V0 = ∞ no fuel is spent, so there is nothing to refuel."""
+    empty = rates.T_bar - loaded
+    return rates.V0 * empty / (rates.b + empty) if empty > 0 else 0.0

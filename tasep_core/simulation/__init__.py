@@ -1,0 +1,1 @@
+"""Exact continuous-time Monte Carlo: one run, or many side by side."""

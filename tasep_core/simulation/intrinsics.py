@@ -1,0 +1,43 @@
+"""Scalar machine operations that numba has no spelling for."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+
+def _reinterpret(source: Any, target: Any) -> Any:
+    def typing(typing_context: Any, value: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return builder.bitcast(args[0], context.get_value_type(target))
+
+        return target(source), emit
+
+    return intrinsic(typing)
+
+
+bits_as_float = _reinterpret(types.uint64, types.float64)
+float_as_bits = _reinterpret(types.float64, types.uint64)
+
+
+@intrinsic
+def pick(typing_context: Any, condition: Any, yes: Any, no: Any) -> Any:
+    """``yes if condition else no`` for integers, kept from becoming a branch the CPU cannot predict."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        choice = builder.select(*args)
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
+
+    return types.int64(types.boolean, types.int64, types.int64), emit
+
+
+@intrinsic
+def lowest_set_bit(typing_context: Any, word: Any) -> Any:
+    """The position of the lowest bit that is set in a word that is not zero."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.Constant(ir.IntType(1), 1))
+
+    return types.int64(types.uint64), emit

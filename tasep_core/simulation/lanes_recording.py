@@ -1,0 +1,209 @@
+"""Sampling many runs side by side."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..compiling import inlined, kernel
+from ..parameters import Parameters
+from ..rates import as_rates
+from . import lanes_kernel as engine
+from .lane_vectors import LANES, WORDS
+from .random_numbers import new_counter
+from .recording import (
+    COLUMNS,
+    CURRENT,
+    DENSITY,
+    ENTRY_RATE,
+    FUEL_LEVEL,
+    WALL_POSITION,
+    WALL_SEEN,
+    Arrays,
+    Recording,
+    Schedule,
+)
+from .start import Start
+from .wall_scan import is_wall
+
+MAX_LANE_SITES = 50_000  # keeps a sum of positions inside 32 bits
+_STEPS_PER_CALL = 1_000_000
+_STEPS_PER_SITE_AND_TICK = 400  # so that looking at the lattices takes a few percent of the time
+
+
+def runs_narrow(rates: np.ndarray) -> bool:
+    """Whether these runs can share whole-number thresholds on T."""
+    same_fuel = all(np.all(rates[name] == rates[name][0]) for name in ("a", "b", "V0", "T_bar"))
+    return same_fuel and bool(rates["T_bar"][0] <= engine.NARROW_T_BAR or math.isinf(rates["V0"][0]))
+
+
+class LanesRecording(Recording):
+    """Up to LANES runs with one L and M. A sample is the mean of snapshots at evenly spaced ticks."""
+
+    def __init__(self, rates: np.ndarray, schedule: Schedule, arrays: Arrays) -> None:
+        self.rates, self.schedule, self.arrays = rates, schedule, arrays
+        self._lanes = engine.Lanes(*(arrays[name] for name in engine.Lanes._fields))
+        self._model = model = _model_for(rates)
+        L, M = int(rates["L"][0]), int(rates["M"][0])
+        step_rate = (model.a * model.T_bar).max() * L * M + model.V0.max()
+        step_rate += (model.alpha0.max() + model.beta.max()) * M
+        steps_per_tick = _STEPS_PER_SITE_AND_TICK * max(L * M, 20)
+        interval = schedule.duration / schedule.samples
+        # Counts are capped to fit 64 bits; a run that long never ends anyway.
+        self._burn_in_ticks, self._ticks_per_sample = (
+            min(max(math.ceil(step_rate * span / steps_per_tick), 1), 2**50)
+            for span in (schedule.burn_in, interval)
+        )
+        self._ticks = self._burn_in_ticks + self._ticks_per_sample * schedule.samples
+        self._ticks_per_call = max(_STEPS_PER_CALL // steps_per_tick, 1)
+
+    @classmethod
+    def begin(
+        cls,
+        runs: Sequence[Parameters],
+        starts: Sequence[Start],
+        generator: np.random.Generator,
+        schedule: Schedule,
+    ) -> "LanesRecording":
+        rates, L, M = as_rates(runs), runs[0].L, runs[0].M
+        drawn = [start.draw(run, generator) for run, start in zip(runs, starts, strict=True)]
+        occupied = np.zeros((L * M + 4 * M, LANES), np.uint8)
+        occupied[: L * M] = np.resize([occupancy.T.ravel() for occupancy, _ in drawn], (LANES, L * M)).T
+        particles = occupied.sum(axis=0, dtype=np.int64)
+        occupied[L * M : L * M + M] = 1
+        model = _model_for(rates)
+        loaded = np.resize([loaded for _, loaded in drawn], LANES)
+        lanes = engine.Lanes(
+            sites=np.packbits(occupied, axis=1, bitorder="little").view(np.uint64),
+            loaded=np.where(model.fuel_per_hop, loaded, model.T_bar),
+            particles=particles,
+            exits=np.zeros(LANES, np.int64),
+            entry_rates=model.alpha0 * model.supply.take(model.N - particles, mode="clip"),
+            counter=new_counter(generator),
+        )
+        arrays = lanes._asdict() | {
+            "series": np.zeros((schedule.samples, COLUMNS, len(runs))),
+            "hops_made": np.zeros(LANES, np.int64),
+            "tick": np.array([0]),
+        }
+        return cls(rates, schedule, arrays)
+
+    @property
+    def progress(self) -> float:
+        return int(self.arrays["tick"][0]) / self._ticks
+
+    def _work(self) -> None:
+        tick = self.arrays["tick"]
+        _record(
+            self._lanes,
+            self._model,
+            self.schedule,
+            self._burn_in_ticks,
+            self._ticks_per_sample,
+            tick,
+            min(tick[0] + self._ticks_per_call, self._ticks),
+            self.arrays["hops_made"],
+            self.arrays["series"],
+        )
+
+
+def _model_for(rates: np.ndarray) -> engine.Model:
+    """Spare lanes repeat the runs."""
+    lanes, sites = np.resize(rates, LANES), rates["L"][0] * rates["M"][0]
+    limited = np.isfinite(lanes["V0"])
+    return engine.Model(
+        first=rates[:1].copy(),
+        narrow=runs_narrow(rates),
+        **{name: lanes[name].copy() for name in ("alpha0", "beta", "a", "b", "T_bar")},
+        N=np.minimum(lanes["N"], 1e16).astype(np.int64),
+        V0=np.where(limited, lanes["V0"], 0.0),
+        fuel_per_hop=limited.astype(np.int64),
+        supply=np.tanh(np.arange(10 * sites + 1) / (sites / 2)),
+        choices=np.empty(engine.BLOCK),
+        rows=np.empty(engine.BLOCK, np.int32),
+        thresholds=np.empty(engine.BLOCK, np.int32),
+    )
+
+
+@kernel
+def _record(
+    lanes: engine.Lanes,
+    model: engine.Model,
+    schedule: Schedule,
+    burn_in_ticks: int,
+    ticks_per_sample: int,
+    tick: np.ndarray,
+    last_tick: int,
+    hops_made: np.ndarray,
+    series: np.ndarray,
+) -> None:
+    interval = schedule.duration / schedule.samples
+    unrecorded = np.zeros((COLUMNS, 0))
+    while tick[0] < last_tick:
+        recorded = tick[0] - burn_in_ticks
+        if recorded < 0:
+            engine.advance(lanes, model, schedule.burn_in / burn_in_ticks)
+        else:
+            engine.advance(lanes, model, interval / ticks_per_sample)
+        if recorded >= -1:
+            row = series[recorded // ticks_per_sample] if recorded >= 0 else unrecorded
+            _observe(lanes, model, hops_made, 1 / ticks_per_sample, interval, row)
+        tick[0] += 1
+
+
+@inlined
+def _observe(
+    lanes: engine.Lanes,
+    model: engine.Model,
+    hops_made: np.ndarray,
+    weight: float,
+    interval: float,
+    row: np.ndarray,
+) -> None:
+    """Add a snapshot to `row`.
+
+    Hops need no counting: a particle that left made L − 1, and one at site j has made j − 1. `hops_made`
+    is the latter sum at the last snapshot.
+    """
+    L, M, runs = model.first[0].L, model.first[0].M, row.shape[1]
+    scan = np.empty((4, LANES), np.int32)
+    height, lowest, wall, height_sum = scan[0], scan[1], scan[2], scan[3]
+    positions = np.zeros(LANES, np.int64)
+    for m in range(M):
+        _scan_lattice(lanes.sites, m, L, M, scan)
+        for lane in range(runs):
+            row[WALL_POSITION, lane] += weight * wall[lane] / (L * M)
+            row[WALL_SEEN, lane] += weight * is_wall(wall[lane], lowest[lane], height[lane], L) / M
+        for lane in range(LANES):
+            # The particles up to site j number (height_j + j)/2; their sum over j is Σ (L + 1 − position).
+            count = (height[lane] + L) // 2
+            positions[lane] += (L + 1) * count - (height_sum[lane] + L * (L + 1) // 2) // 2
+    for lane in range(LANES):
+        made = positions[lane] - lanes.particles[lane]
+        if lane < runs:
+            hops = (L - 1) * lanes.exits[lane] + made - hops_made[lane]
+            row[CURRENT, lane] += hops / (interval * (L - 1) * M)
+            row[DENSITY, lane] += weight * lanes.particles[lane] / (L * M)
+            row[FUEL_LEVEL, lane] += weight * lanes.loaded[lane] / model.T_bar[lane]
+            row[ENTRY_RATE, lane] += weight * lanes.entry_rates[lane]
+        hops_made[lane], lanes.exits[lane] = made, 0
+
+
+@inlined
+def _scan_lattice(sites: np.ndarray, m: int, L: int, M: int, scan: np.ndarray) -> None:
+    """Per lane: the height Σ(2n_j − 1), its lowest value, the site of that, and its sum over sites."""
+    halves = sites.view(np.uint32)
+    scan[:] = 0
+    flat = scan.reshape(-1)
+    for site in range(L):
+        for half in range(2 * WORDS):
+            bits = halves[site * M + m, half]
+            for bit in range(32):
+                lane = 32 * half + bit
+                occupied = np.uint32(bits & np.uint32(np.uint32(1) << np.uint32(bit))) != 0
+                height = np.int32(flat[np.uint64(lane)] + (1 if occupied else -1))
+                lowest, wall = flat[np.uint64(LANES + lane)], flat[np.uint64(2 * LANES + lane)]
+                flat[np.uint64(lane)] = height
+                flat[np.uint64(LANES + lane)] = min(height, lowest)
+                flat[np.uint64(2 * LANES + lane)] = np.int32(site + 1) if height < lowest else wall
+                flat[np.uint64(3 * LANES + lane)] += height

@@ -1,0 +1,37 @@
+"""The wall position that needs no averaging window, for use inside kernels."""
+
+import numpy as np
+
+from ..compiling import inlined, kernel
+
+
+@inlined
+def is_wall(site: int, lowest: int, final: int, L: int) -> bool:
+    """Whether the lattice is clearly sparse before `site` and clearly dense after it.
+
+    `lowest` and `final` are Σ(2n_j − 1) up to `site` and up to L. On each side the sum must be at least
+    4, and 1.5 standard deviations of as many coin tosses.
+    """
+    fall, rise = -lowest, final - lowest
+    return min(fall, rise) >= 4 and fall * fall >= 2.25 * site and rise * rise >= 2.25 * (L - site)
+
+
+@inlined
+def scan_for_wall(lattice: np.ndarray) -> tuple[int, bool]:
+    """The first i that minimises Σ_{j≤i}(n_j − ½), and whether a wall stands there."""
+    height = lowest = site = 0
+    for j in range(lattice.size):
+        height += 2 * np.int64(lattice[j]) - 1
+        site = j + 1 if height < lowest else site
+        lowest = min(height, lowest)
+    return site, is_wall(site, lowest, height, lattice.size)
+
+
+@kernel
+def scan_for_walls(lattices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`scan_for_wall` for each row, with the position as a fraction of L."""
+    positions, seen = np.empty(len(lattices)), np.empty(len(lattices), np.bool_)
+    for row in range(len(lattices)):
+        site, seen[row] = scan_for_wall(lattices[row])
+        positions[row] = site / lattices.shape[1]
+    return positions, seen

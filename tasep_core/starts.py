@@ -1,0 +1,29 @@
+"""Starting states by name."""
+
+from .parameters import Parameters
+from .ranges import quote
+from .simulation.start import EMPTY, Start
+from .theory.mean_field import mean_field, mean_field_profile
+
+STARTS = ("empty", "full", "steady")
+
+
+def check_start(name: object) -> str:
+    """Return the name of a start, in any letter case, or raise a ValueError that lists them."""
+    if not isinstance(name, str) or name.strip().lower() not in STARTS:
+        raise ValueError(f"start must be one of {', '.join(STARTS)}; got {quote(name)}.")
+    return name.strip().lower()
+
+
+def starting_state(parameters: Parameters, name: str) -> Start:
+    """The start for a `Simulation`.
+
+    "empty" and "full" have a full tank; "full" packs as many particles as there are against the exits.
+    "steady" draws each site from the mean-field profile, which shortens the transient but does not end it.
+    """
+    match check_start(name):
+        case "full":
+            return Start(density=1.0)
+        case "steady":
+            return Start(mean_field_profile(parameters), mean_field(parameters).fuel_level)
+    return EMPTY
