@@ -1,2 +1,48 @@
+"""The exclusion process with limited particles and fuel carriers (arXiv:1201.2855).
+
+The public names are those listed here, in `tasep_core.theory` and in `tasep_core.analysis`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .analysis.error_bars import Estimate
+from .measurement import Measurement, TimeSeries, measure, time_series
 from .parameters import Parameters
+from .settings import Settings, load_settings
 from .simulation.single import Simulation
+from .starts import starting_state
+from .theory.bulk import MeanField, mean_field
+from .version import __version__
+
+if TYPE_CHECKING:
+    from .sweeps.storage import load_sweep, save_sweep
+    from .sweeps.sweep import sweep
+
+__all__ = [
+    "Estimate",
+    "MeanField",
+    "Measurement",
+    "Parameters",
+    "Settings",
+    "Simulation",
+    "TimeSeries",
+    "__version__",
+    "load_settings",
+    "load_sweep",
+    "mean_field",
+    "measure",
+    "save_sweep",
+    "starting_state",
+    "sweep",
+    "time_series",
+]
+
+_NEED_XARRAY = {"sweep": ".sweeps.sweep", "load_sweep": ".sweeps.storage", "save_sweep": ".sweeps.storage"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import xarray only for those who sweep: it doubles the time to import this package."""
+    if name not in _NEED_XARRAY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_NEED_XARRAY[name], __name__), name)

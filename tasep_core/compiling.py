@@ -1,4 +1,8 @@
-"""The two numba decorators that all compiled code uses."""
+"""The two numba decorators that all compiled code uses.
+
+Compiled code allocates nothing: callers pass every array in. That lets numba's reference counting be
+switched off, whose atomic operations would cost more than the rare events that they surround.
+"""
 
 import hashlib
 from collections.abc import Callable
@@ -9,6 +13,8 @@ from numba import njit
 
 Function = TypeVar("Function", bound=Callable)
 
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+
 
 def _digest_of_compiled_sources() -> str:
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
@@ -17,7 +23,6 @@ def _digest_of_compiled_sources() -> str:
 
 
 _DIGEST = _digest_of_compiled_sources()
-_kernels: list[Callable] = []
 
 
 def kernel(function: Function) -> Function:
@@ -25,13 +30,11 @@ def kernel(function: Function) -> Function:
     # numba's cache watches only the file that defines a function, not the helpers it inlines.
     function.__qualname__ += f"_{_DIGEST}"
     try:
-        compiled = njit(nogil=True, error_model="numpy", cache=True)(function)
+        return cast(Function, njit(nogil=True, cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no writable folder for the cache
-        compiled = njit(nogil=True, error_model="numpy")(function)
-    _kernels.append(compiled)
-    return cast(Function, compiled)
+        return cast(Function, njit(nogil=True, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """Compile a helper into the kernels that call it."""
-    return cast(Function, njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True)(function))
+    return cast(Function, njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))

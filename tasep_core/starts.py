@@ -3,7 +3,7 @@
 from .parameters import Parameters
 from .ranges import quote
 from .simulation.start import EMPTY, Start
-from .theory.mean_field import mean_field, mean_field_profile
+from .theory.bulk import mean_field, mean_field_profile
 
 STARTS = ("empty", "full", "steady")
 

@@ -17,12 +17,11 @@ import numpy as np
 from ..compiling import inlined, kernel
 from ..rates import Record, refuel_rate
 from .intrinsics import lowest_set_bit
-from .lane_vectors import LANES, WORDS, hop_above, load_counts, store_counts
+from .lane_vectors import LANES, WORDS, count_index, hop_above, load_counts, store_counts
 from .random_numbers import fill_uniform, gamma
 
 BLOCK = 512  # candidates under one bound; T moves by at most this much meanwhile
 NARROW_T_BAR = 2**15 - 1
-_ALWAYS = -(2**14)  # a threshold below any count
 _ONE = np.uint64(1)
 
 
@@ -54,6 +53,7 @@ class Model(NamedTuple):
     choices: np.ndarray
     rows: np.ndarray
     thresholds: np.ndarray
+    counts: np.ndarray
 
 
 class Bounds(NamedTuple):
@@ -71,7 +71,9 @@ class Bounds(NamedTuple):
 @kernel
 def advance(lanes: Lanes, model: Model, duration: float) -> None:
     """Run every lane for `duration` model seconds."""
-    entry_bound, exit_bound = model.alpha0.max(), model.beta.max()
+    entry_bound = exit_bound = 0.0
+    for lane in range(LANES):
+        entry_bound, exit_bound = max(entry_bound, model.alpha0[lane]), max(exit_bound, model.beta[lane])
     remaining = duration
     while remaining > 0:
         bounds = _bound_rates(lanes, model, entry_bound, exit_bound)
@@ -119,25 +121,24 @@ def _run_narrow(lanes: Lanes, model: Model, bounds: Bounds, steps: int) -> None:
     """
     shared = model.first[0]
     _plan_narrow(model, shared, bounds)
-    sites, rows, thresholds = lanes.sites, model.rows, model.thresholds
-    M, decoy = shared.M, shared.L * shared.M
-    loaded, gifts, step = load_counts(lanes.loaded), 0, 0
-    if math.isinf(shared.V0):
-        loaded = load_counts(model.fuel_per_hop)  # zeros, far above _ALWAYS whatever T̄ is
-    while step < steps:
+    sites, rows, thresholds, counts = lanes.sites, model.rows, model.thresholds, model.counts
+    M, decoy, uses_fuel = shared.M, shared.L * shared.M, not math.isinf(shared.V0)
+    for lane in range(LANES):
+        counts[count_index(lane)] = lanes.loaded[lane] if uses_fuel else 0
+    loaded, gifts, cost = load_counts(counts), 0, np.int16(model.fuel_per_hop[0])
+    for step in range(steps):
         row = np.int64(rows[np.uint64(step)])
         if row < 0:
             _enter_or_exit(lanes, model, bounds, model.choices[step] * bounds.total - bounds.refuel_end)
         else:
             refuelling = np.int64(row >= decoy)
             threshold = np.int16(thresholds[np.uint64(step)] - gifts)
-            loaded = hop_above(loaded, threshold, sites, row, row + 2 * M * refuelling, M)
+            loaded = hop_above(loaded, threshold, cost, sites, row, row + 2 * M * refuelling, M)
             gifts += refuelling
-        step += 1
-    if not math.isinf(shared.V0):
-        store_counts(lanes.loaded, loaded)
+    if uses_fuel:
+        store_counts(counts, loaded)
         for lane in range(LANES):
-            lanes.loaded[lane] += gifts
+            lanes.loaded[lane] = counts[count_index(lane)] + gifts
 
 
 @inlined
@@ -151,7 +152,7 @@ def _plan_narrow(model: Model, shared: Record, bounds: Bounds) -> None:
         choice = choices[i] * bounds.total
         position = choice * bonds_per_rate
         bond = min(np.floor(position), last_bond)
-        hop_threshold = float(_ALWAYS) if unlimited else (position - bond) * highest
+        hop_threshold = -1.0 if unlimited else (position - bond) * highest
         excess = choice - bounds.hops_end
         # V(T) > excess where T̄ − T > excess·b/(V0 − excess).
         refuel_threshold = T_bar - 1 - min(np.floor(excess * b / (V0 - excess)), T_bar)

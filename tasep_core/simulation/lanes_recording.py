@@ -29,6 +29,7 @@ from .wall_scan import is_wall
 MAX_LANE_SITES = 50_000  # keeps a sum of positions inside 32 bits
 _STEPS_PER_CALL = 1_000_000
 _STEPS_PER_SITE_AND_TICK = 400  # so that looking at the lattices takes a few percent of the time
+_HEIGHT, _LOWEST, _WALL, _HOPS = range(0, 4 * LANES, LANES)  # parts of the array that a scan fills
 
 
 def runs_narrow(rates: np.ndarray) -> bool:
@@ -103,6 +104,7 @@ class LanesRecording(Recording):
             tick,
             min(tick[0] + self._ticks_per_call, self._ticks),
             self.arrays["hops_made"],
+            np.empty(4 * LANES, np.int32),
             self.arrays["series"],
         )
 
@@ -122,6 +124,7 @@ def _model_for(rates: np.ndarray) -> engine.Model:
         choices=np.empty(engine.BLOCK),
         rows=np.empty(engine.BLOCK, np.int32),
         thresholds=np.empty(engine.BLOCK, np.int32),
+        counts=np.empty(LANES, np.int16),
     )
 
 
@@ -135,10 +138,10 @@ def _record(
     tick: np.ndarray,
     last_tick: int,
     hops_made: np.ndarray,
+    scan: np.ndarray,
     series: np.ndarray,
 ) -> None:
     interval = schedule.duration / schedule.samples
-    unrecorded = np.zeros((COLUMNS, 0))
     while tick[0] < last_tick:
         recorded = tick[0] - burn_in_ticks
         if recorded < 0:
@@ -146,8 +149,10 @@ def _record(
         else:
             engine.advance(lanes, model, interval / ticks_per_sample)
         if recorded >= -1:
-            row = series[recorded // ticks_per_sample] if recorded >= 0 else unrecorded
-            _observe(lanes, model, hops_made, 1 / ticks_per_sample, interval, row)
+            row = series[max(recorded, 0) // ticks_per_sample]
+            _observe(lanes, model, hops_made, scan, 1 / ticks_per_sample, interval, row)
+            if recorded < 0:  # that snapshot only set the count of hops going
+                row[:] = 0.0
         tick[0] += 1
 
 
@@ -156,6 +161,7 @@ def _observe(
     lanes: engine.Lanes,
     model: engine.Model,
     hops_made: np.ndarray,
+    scan: np.ndarray,
     weight: float,
     interval: float,
     row: np.ndarray,
@@ -166,44 +172,36 @@ def _observe(
     is the latter sum at the last snapshot.
     """
     L, M, runs = model.first[0].L, model.first[0].M, row.shape[1]
-    scan = np.empty((4, LANES), np.int32)
-    height, lowest, wall, height_sum = scan[0], scan[1], scan[2], scan[3]
-    positions = np.zeros(LANES, np.int64)
+    hops_per_current = interval * (L - 1) * M
+    for lane in range(runs):
+        row[DENSITY, lane] += weight * lanes.particles[lane] / (L * M)
+        row[FUEL_LEVEL, lane] += weight * lanes.loaded[lane] / model.T_bar[lane]
+        row[ENTRY_RATE, lane] += weight * lanes.entry_rates[lane]
+        scan[_HOPS + lane] = 0
     for m in range(M):
         _scan_lattice(lanes.sites, m, L, M, scan)
         for lane in range(runs):
-            row[WALL_POSITION, lane] += weight * wall[lane] / (L * M)
-            row[WALL_SEEN, lane] += weight * is_wall(wall[lane], lowest[lane], height[lane], L) / M
-        for lane in range(LANES):
-            # The particles up to site j number (height_j + j)/2; their sum over j is Σ (L + 1 − position).
-            count = (height[lane] + L) // 2
-            positions[lane] += (L + 1) * count - (height_sum[lane] + L * (L + 1) // 2) // 2
-    for lane in range(LANES):
-        made = positions[lane] - lanes.particles[lane]
-        if lane < runs:
-            hops = (L - 1) * lanes.exits[lane] + made - hops_made[lane]
-            row[CURRENT, lane] += hops / (interval * (L - 1) * M)
-            row[DENSITY, lane] += weight * lanes.particles[lane] / (L * M)
-            row[FUEL_LEVEL, lane] += weight * lanes.loaded[lane] / model.T_bar[lane]
-            row[ENTRY_RATE, lane] += weight * lanes.entry_rates[lane]
-        hops_made[lane], lanes.exits[lane] = made, 0
+            height, wall = np.int64(scan[_HEIGHT + lane]), scan[_WALL + lane]
+            row[WALL_POSITION, lane] += weight * wall / (L * M)
+            row[WALL_SEEN, lane] += weight * is_wall(wall, np.int64(scan[_LOWEST + lane]), height, L) / M
+    for lane in range(runs):
+        hops = (L - 1) * lanes.exits[lane] + scan[_HOPS + lane] - hops_made[lane]
+        row[CURRENT, lane] += hops / hops_per_current
+        hops_made[lane], lanes.exits[lane] = scan[_HOPS + lane], 0
 
 
 @inlined
 def _scan_lattice(sites: np.ndarray, m: int, L: int, M: int, scan: np.ndarray) -> None:
-    """Per lane: the height Σ(2n_j − 1), its lowest value, the site of that, and its sum over sites."""
-    halves = sites.view(np.uint32)
-    scan[:] = 0
-    flat = scan.reshape(-1)
+    """Per lane: the height Σ(2n_j − 1), its lowest value, the site of that, and the hops made."""
+    scan[:_HOPS] = 0
     for site in range(L):
-        for half in range(2 * WORDS):
-            bits = halves[site * M + m, half]
-            for bit in range(32):
-                lane = 32 * half + bit
-                occupied = np.uint32(bits & np.uint32(np.uint32(1) << np.uint32(bit))) != 0
-                height = np.int32(flat[np.uint64(lane)] + (1 if occupied else -1))
-                lowest, wall = flat[np.uint64(LANES + lane)], flat[np.uint64(2 * LANES + lane)]
-                flat[np.uint64(lane)] = height
-                flat[np.uint64(LANES + lane)] = min(height, lowest)
-                flat[np.uint64(2 * LANES + lane)] = np.int32(site + 1) if height < lowest else wall
-                flat[np.uint64(3 * LANES + lane)] += height
+        for word in range(WORDS):
+            bits = sites[site * M + m, word]
+            for bit in range(64):
+                lane = 64 * word + bit
+                occupied = np.int32((bits >> np.uint64(bit)) & np.uint64(1))
+                height = np.int32(scan[_HEIGHT + lane] + 2 * occupied - 1)
+                lowest, wall = scan[_LOWEST + lane], scan[_WALL + lane]
+                scan[_HEIGHT + lane], scan[_LOWEST + lane] = height, min(height, lowest)
+                scan[_WALL + lane] = np.int32(site + 1) if height < lowest else wall
+                scan[_HOPS + lane] += site & -occupied

@@ -28,10 +28,14 @@ def scan_for_wall(lattice: np.ndarray) -> tuple[int, bool]:
 
 
 @kernel
-def scan_for_walls(lattices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """`scan_for_wall` for each row, with the position as a fraction of L."""
-    positions, seen = np.empty(len(lattices)), np.empty(len(lattices), np.bool_)
+def _scan_rows(lattices: np.ndarray, sites: np.ndarray, seen: np.ndarray) -> None:
     for row in range(len(lattices)):
-        site, seen[row] = scan_for_wall(lattices[row])
-        positions[row] = site / lattices.shape[1]
-    return positions, seen
+        sites[row], seen[row] = scan_for_wall(lattices[row])
+
+
+def find_walls(occupancy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`scan_for_wall` for each row of an occupancy, with the position as a fraction of L."""
+    lattices = np.ascontiguousarray(np.atleast_2d(occupancy), np.int8)
+    sites, seen = np.empty(len(lattices)), np.empty(len(lattices), bool)
+    _scan_rows(lattices, sites, seen)
+    return sites / lattices.shape[1], seen

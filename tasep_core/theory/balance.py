@@ -98,9 +98,8 @@ def _steady_state(rates: Record) -> tuple[int, float, float, float, float]:
 
 
 @kernel
-def steady_states(grid: np.ndarray) -> np.ndarray:
-    """Rows of phase, ρ, J, T/T̄, α, x, α* and the plateau, with a column per record."""
-    out = np.empty((8, grid.size))
+def steady_states(grid: np.ndarray, out: np.ndarray) -> None:
+    """Fill rows of phase, ρ, J, T/T̄, α, x, α* and the plateau, with a column per record."""
     for i in range(grid.size):
         rates = grid[i]
         phase, density, low, entry, wall = _steady_state(rates)
@@ -108,14 +107,13 @@ def steady_states(grid: np.ndarray) -> np.ndarray:
         out[0, i], out[1, i] = phase, density
         out[2, i], out[3, i] = rates.a * rates.T_bar * fuel * low * (1 - low), fuel
         out[4, i], out[5, i], out[6, i], out[7, i] = entry, wall, critical_rate(rates), low
-    return out
 
 
 @kernel
-def plateaus(all_rates: np.ndarray, boundary_rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """𝒟 and 𝒥 at each boundary rate."""
-    densities, currents = np.empty(boundary_rates.size), np.empty(boundary_rates.size)
+def plateaus(
+    all_rates: np.ndarray, boundary_rates: np.ndarray, densities: np.ndarray, currents: np.ndarray
+) -> None:
+    """Fill in 𝒟 and 𝒥 at each boundary rate."""
     for i, rate in enumerate(boundary_rates):
         densities[i] = plateau(all_rates[0], rate)
         currents[i] = min(rate, critical_rate(all_rates[0])) * (1 - densities[i])
-    return densities, currents

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..parameters import Parameters
-from .mean_field import bulk_density, fuel_onset, mean_field
+from .bulk import bulk_density, fuel_onset, mean_field
 
 
 @dataclass(frozen=True)

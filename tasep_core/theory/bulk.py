@@ -48,14 +48,18 @@ def mean_field(parameters: Parameters) -> MeanField[str, float]:
 
     Where a rate is zero and the true state depends on the start, this is the limit of a small rate.
     """
-    phase, *values = balance.steady_states(as_rates([parameters]))[:, 0].tolist()
+    phase, *values = _solve(as_rates([parameters]))[:, 0].tolist()
     return MeanField(PHASES[int(phase)], *values)
 
 
 def mean_field_grid(parameters: Parameters, **varied: ArrayLike) -> MeanField[np.ndarray, np.ndarray]:
     """`mean_field` with some parameters replaced by arrays, which are broadcast together."""
-    grid = rate_grid(parameters, **varied)
-    phase, *values = balance.steady_states(grid.ravel()).reshape(8, *grid.shape)
+    return mean_field_of(rate_grid(parameters, **varied))
+
+
+def mean_field_of(rates: np.ndarray) -> MeanField[np.ndarray, np.ndarray]:
+    """`mean_field` for each record of rates."""
+    phase, *values = _solve(rates)
     return MeanField(np.array(PHASES)[phase.astype(int)], *values)
 
 
@@ -84,7 +88,14 @@ def fuel_onset(parameters: Parameters) -> float:
     return p.T_bar * p.V0 / ((p.T_bar + p.b) * (p.L - 1) * p.M)
 
 
+def _solve(grid: np.ndarray) -> np.ndarray:
+    rows = np.empty((8, grid.size))
+    balance.steady_states(grid.ravel(), rows)
+    return rows.reshape(8, *grid.shape)
+
+
 def _plateaus(parameters: Parameters, rate: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     rates = rate_grid(parameters, beta=rate)["beta"]
-    densities, currents = balance.plateaus(as_rates([parameters]), rates.flatten())
+    densities, currents = np.empty((2, rates.size))
+    balance.plateaus(as_rates([parameters]), rates.flatten(), densities, currents)
     return densities.reshape(rates.shape), currents.reshape(rates.shape)

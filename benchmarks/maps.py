@@ -1,0 +1,82 @@
+"""Sweeps against the baseline on the same grid: python -m benchmarks.maps
+
+For AVX2 alone, run it with NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES= in the environment.
+"""
+
+import tracemalloc
+from dataclasses import replace
+from statistics import median
+from time import perf_counter, process_time
+
+import numpy as np
+
+from tasep_core import Parameters, measure, sweep
+
+from .baseline import time_baseline
+
+DURATION = 2e5
+
+
+def time_sweep(
+    p: Parameters, workers: int = 1, duration: float = DURATION, **axes: np.ndarray
+) -> tuple[float, float]:
+    """CPU and wall seconds."""
+    cpu, wall = process_time(), perf_counter()
+    sweep(p, duration=duration, burn_in=0, seed=1, workers=workers, progress=False, **axes)  # type: ignore[arg-type]
+    return process_time() - cpu, perf_counter() - wall
+
+
+def baseline_seconds(p: Parameters, rates: np.ndarray) -> float:
+    """CPU seconds for the whole grid, from one cell in each row and column."""
+    cells = zip(rates, rates[np.arange(len(rates)) * 7 % len(rates)], strict=True)
+    return len(rates) * sum(time_baseline(replace(p, alpha0=x, beta=y), DURATION)[1] for x, y in cells)
+
+
+def peak_memory(cells: int, duration: float) -> float:
+    tracemalloc.start()
+    time_sweep(
+        Parameters(N=600),
+        2,
+        duration,
+        alpha0=np.linspace(0.01, 0.15, 32),
+        beta=np.linspace(0.01, 0.15, cells // 32),
+    )
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def main() -> None:
+    time_sweep(Parameters(), beta=np.linspace(0.01, 0.1, 128))  # compiles
+    print(f"{'':28}{'× baseline':>11}{'2 cores / 1':>13}")
+    for V0, top in ((20, 0.15), (300, 1.0)):
+        for side in (16, 32):
+            p, rates = Parameters(N=600, V0=V0), np.linspace(top / side, top, side)
+            rounds = [
+                [time_sweep(p, workers, alpha0=rates, beta=rates) for workers in (1, 2)] for _ in range(3)
+            ]
+            ratio = baseline_seconds(p, rates) / median(one[0] for one, _ in rounds)
+            scaling = median(one[1] / two[1] for one, two in rounds)
+            print(f"{f'V0 = {V0}, {side} × {side}':28}{ratio:11.0f}{scaling:13.2f}")
+
+    print("separate runs over a sweep:")
+    for name, low, high in (("beta", 0.01, 0.1), ("V0", 5, 40)):
+        for cells in (2, 8, 32, 128):
+            values, began = np.linspace(low, high, cells), process_time()
+            for value in values:
+                measure(Parameters(**{name: value}), DURATION, 0, 1)
+            separate = process_time() - began
+            print(
+                f"  {cells:4} values of {name:5}{separate / time_sweep(Parameters(), 1, DURATION, **{name: values})[0]:6.1f}"
+            )
+
+    for label, cells, duration in (
+        ("32 × 32", 1024, 5e4),
+        ("10 × the cells", 10240, 5e4),
+        ("10 × as long", 1024, 5e5),
+    ):
+        print(f"peak of arrays, {label}: {peak_memory(cells, duration):.0f} MB")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""A folder of partial work, so that a long computation can be taken up again."""
+
+import io
+import json
+import shutil
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+
+from .files import write_atomically
+from .version import __version__
+
+FORMAT_VERSION = 1
+
+
+class Checkpoints:
+    """Named sets of arrays, and a description of the job that they belong to."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def stored_job(self) -> dict[str, Any] | None:
+        """The description given to `begin`, or None if there is no work here."""
+        try:
+            return dict(json.loads((self.folder / "job.json").read_bytes())["job"])
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def begin(self, job: dict[str, Any]) -> None:
+        """Keep what is here if it belongs to `job`; otherwise start afresh."""
+        if self.stored_job() != job:
+            self.remove()
+            self.folder.mkdir(exist_ok=True)
+            content = json.dumps({"version": FORMAT_VERSION, "job": job})
+            write_atomically(self.folder / "job.json", content.encode())
+
+    def load(self, name: str) -> dict[str, np.ndarray] | None:
+        """The arrays last saved under `name`. Damaged ones, and another release's, count as missing."""
+        try:
+            with np.load(io.BytesIO(self._path(name).read_bytes())) as stored:
+                return dict(stored)
+        except (OSError, ValueError, EOFError, BadZipFile):
+            return None
+
+    def save(self, name: str, arrays: dict[str, Any]) -> None:
+        content = io.BytesIO()
+        np.savez(content, **arrays)
+        write_atomically(self._path(name), content.getbuffer())
+
+    def remove(self) -> None:
+        """Delete our own files, and the folder if that empties it."""
+        for pattern in ("*.part.npz", ".*.tmp", "job.json"):
+            for path in self.folder.glob(pattern):
+                path.unlink(missing_ok=True)
+        if self.folder.is_dir() and not any(self.folder.iterdir()):
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _path(self, name: str) -> Path:
+        return self.folder / f"{name}-{__version__}.part.npz"

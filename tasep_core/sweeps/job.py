@@ -1,0 +1,94 @@
+"""What a sweep is asked to compute."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..parameters import BURN_IN, DURATION, RANGES, Parameters, resolve_seed
+from ..ranges import quote
+from ..rates import rate_grid
+from ..settings import parameters_as_json
+from ..starts import check_start
+
+MAX_CELLS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Job:
+    """Everything that decides a sweep's result. `axes` override their entries in `parameters`."""
+
+    parameters: Parameters
+    axes: dict[str, tuple[float, ...]]
+    duration: float
+    burn_in: float
+    seed: int
+    start: str
+
+    @classmethod
+    def checked(
+        cls,
+        parameters: Parameters,
+        varied: Mapping[str, Any],
+        duration: float,
+        burn_in: float,
+        seed: int | None,
+        start: str,
+    ) -> "Job":
+        """Validate a request. A single number in `varied` replaces the parameter; a sequence is an axis."""
+        for name in varied:
+            if name not in RANGES:
+                raise ValueError(f"Cannot sweep {quote(name)}; the parameters are {', '.join(RANGES)}.")
+        sequences = {k: v for k, v in varied.items() if _is_sequence(v)}
+        if (cells := math.prod(map(len, sequences.values()))) > MAX_CELLS:
+            raise ValueError(f"A sweep must have at most {MAX_CELLS} cells; got {cells}.")
+        axes = {name: _checked_axis(name, values) for name, values in sequences.items()}
+        if not axes:
+            raise ValueError("A sweep needs a list of values for at least one parameter, such as beta.")
+        fixed = {name: value for name, value in varied.items() if name not in axes}
+        largest: Any = {name: max(values) for name, values in axes.items()}  # shows too large an L × M
+        return cls(
+            replace(parameters, **fixed, **largest),
+            axes,
+            DURATION.check(duration),
+            BURN_IN.check(burn_in),
+            resolve_seed(seed),
+            check_start(start),
+        )
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.axes.values()))
+
+    @property
+    def mesh(self) -> dict[str, np.ndarray]:
+        """Each axis, shaped to broadcast against the others."""
+        return dict(zip(self.axes, np.ix_(*map(np.array, self.axes.values())), strict=True))
+
+    def rates(self) -> np.ndarray:
+        """A record per cell, flattened."""
+        return rate_grid(self.parameters, **self.mesh).ravel()
+
+    def description(self) -> dict[str, Any]:
+        """The job as JSON can hold it, for telling whether stored work belongs to it."""
+        return {
+            "parameters": parameters_as_json(self.parameters),
+            "axes": [[name, [repr(float(value)) for value in values]] for name, values in self.axes.items()],
+            **{name: getattr(self, name) for name in ("duration", "burn_in", "seed", "start")},
+        }
+
+
+def _is_sequence(value: object) -> bool:
+    return hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+
+
+def _checked_axis(name: str, values: Any) -> tuple[float, ...]:
+    axis = tuple(map(RANGES[name].check, np.asarray(values, dtype=object).tolist()))
+    if not axis:
+        raise ValueError(f"{name} must have at least one value to sweep; got none.")
+    if len(set(axis)) < len(axis):
+        repeated = next(a for a, b in zip(sorted(axis), sorted(axis)[1:], strict=False) if a == b)
+        raise ValueError(f"The values of {name} must all differ; got {repeated:g} more than once.")
+    return axis

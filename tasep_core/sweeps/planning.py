@@ -1,0 +1,91 @@
+"""Cutting a grid into batches, each for the kernel that is faster at it.
+
+The plan depends on the job alone, never on the machine or the workers, so one seed gives one result.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..simulation.lane_vectors import LANES
+from ..simulation.lanes_recording import MAX_LANE_SITES, runs_narrow
+from ..theory.bulk import mean_field_grid
+from .job import Job
+
+# Nanoseconds on the benchmark machine. Those for lanes are for AVX2, so that they are chosen only
+# where they win on any recent CPU.
+_SINGLE_SETUP, _SINGLE_HOP, _SINGLE_FUELLED_HOP, _SINGLE_PASSAGE = 2e6, 7, 22, 120
+_LANES_SETUP, _LANES_SETUP_PER_SITE = 5e6, 2e4
+_NARROW_STEP, _WIDE_STEP, _END_STEP, _LANE_PASSAGE = 9, 60, 80, 15
+
+
+class Batch(NamedTuple):
+    """Cells that run together, by flat index, and the time that they should take."""
+
+    cells: np.ndarray
+    in_lanes: bool
+    cost: float
+
+
+def plan_batches(job: Job) -> list[Batch]:
+    """The batches, dearest first so that the workers finish together."""
+    planner = _Planner(job)
+    batches = []
+    for same_size in planner.split(np.arange(len(planner.rates)), "L", "M"):
+        mixed = planner.pack(same_size)
+        groups = planner.split(same_size, "a", "b", "V0", "T_bar")
+        apart = [batch for group in groups for batch in planner.pack(group)] if len(groups) > 1 else mixed
+        batches += min(apart, mixed, key=lambda option: sum(batch.cost for batch in option))
+    return sorted(batches, key=lambda batch: -batch.cost)
+
+
+class _Planner:
+    def __init__(self, job: Job) -> None:
+        self.rates = rates = job.rates()
+        theory = mean_field_grid(job.parameters, **job.mesh)
+        self.time = job.burn_in + job.duration
+        limited, bonds = np.isfinite(rates["V0"]), (rates["L"] - 1) * rates["M"]
+        hops = theory.current.ravel() * bonds
+        self.passages = theory.current.ravel() * rates["M"]
+        per_second = (
+            hops * np.where(limited, _SINGLE_FUELLED_HOP, _SINGLE_HOP) + self.passages * _SINGLE_PASSAGE
+        )
+        self.alone = _SINGLE_SETUP + self.time * per_second
+        loaded = np.minimum(theory.fuel_level.ravel() * rates["T_bar"] + 600, rates["T_bar"])
+        self.hop_steps, self.refuel_steps = rates["a"] * loaded * bonds, np.where(limited, rates["V0"], 0)
+
+    def split(self, cells: np.ndarray, *names: str) -> list[np.ndarray]:
+        """Groups of `cells` that agree in these parameters."""
+        keys = np.column_stack([self.rates[name][cells] for name in names])
+        order = np.lexsort(keys.T)
+        return np.split(cells[order], np.flatnonzero((keys[order][1:] != keys[order][:-1]).any(axis=1)) + 1)
+
+    def pack(self, cells: np.ndarray) -> list[Batch]:
+        """Fill lanes with `cells`, and run singly those for which that does not pay."""
+        count = math.ceil(len(cells) / LANES)
+        if count < 4:  # so few batches share the cores well only if they cost alike
+            chunks = [cells[i::count] for i in range(count)]
+        else:  # a batch runs at the pace of its fastest lane, so like goes with like
+            ends = (self.rates["alpha0"][cells] + self.rates["beta"][cells]) * self.rates["M"][cells]
+            pace = self.hop_steps[cells] + self.refuel_steps[cells] + ends * _END_STEP / _NARROW_STEP
+            chunks = np.array_split(cells[np.argsort(pace, kind="stable")], count)
+        batches = []
+        for chunk in chunks:
+            cost = self._cost_in_lanes(chunk)
+            if cost < self.alone[chunk].sum():
+                batches.append(Batch(chunk, True, cost))
+            else:
+                batches += [Batch(chunk[i : i + 1], False, self.alone[chunk[i]]) for i in range(len(chunk))]
+        return batches
+
+    def _cost_in_lanes(self, cells: np.ndarray) -> float:
+        rates = self.rates[cells]
+        sites = rates["L"][0] * rates["M"][0]
+        if sites > MAX_LANE_SITES or len(cells) == 1:
+            return math.inf
+        steps = self.hop_steps[cells].max() + self.refuel_steps[cells].max()
+        per_second = steps * (_NARROW_STEP if runs_narrow(rates) else _WIDE_STEP)
+        per_second += (rates["alpha0"].max() + rates["beta"].max()) * rates["M"][0] * _END_STEP
+        per_second += self.passages[cells].mean() * LANES * _LANE_PASSAGE
+        return float(_LANES_SETUP + _LANES_SETUP_PER_SITE * sites + self.time * per_second)

@@ -1,0 +1,103 @@
+"""`sweep`: a grid of runs, from the request to the file."""
+
+from concurrent.futures import Executor
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from ..checkpoints import Checkpoints
+from ..files import PathLike
+from ..measurement import DEFAULT_BURN_IN, DEFAULT_DURATION
+from ..parameters import Parameters
+from ..progress import progress_bar
+from ..simulation.recording import Progress
+from .backends import open_backend
+from .dataset import job_of, to_dataset
+from .job import Job
+from .running import run_job
+from .storage import already_there, check_destination, save_sweep, stored_result
+
+
+def sweep(
+    parameters: Parameters,
+    *,
+    duration: float = DEFAULT_DURATION,
+    burn_in: float = DEFAULT_BURN_IN,
+    seed: int | None = None,
+    start: str = "empty",
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    progress: bool | Progress = True,
+    **varied: Any,
+) -> xr.Dataset:
+    """Measure every combination of the `varied` parameters, such as ``beta=[0.02, 0.04]``.
+
+    One seed gives one result, whatever the workers or the back end.
+
+    Parameters
+    ----------
+    duration, burn_in, seed, start : as in `measure`.
+    out : a .nc or .csv file for the result. Work is then stored beside it as it is done, and the same call
+        takes it up again, or returns the file's result if that is complete.
+    overwrite : replace a file, or unfinished work, that belongs to another sweep.
+    workers : local threads; by default one per core. With an `executor`, the number of its workers.
+    executor : any `concurrent.futures` executor to use instead.
+    scheduler : the address of a Dask scheduler to use instead.
+    progress : whether to show a bar, or a function to call with the share that is done.
+
+    Returns
+    -------
+    A Dataset with density, current, fuel_level, entry_rate and wall_position, each with a
+    ``<name>_error`` and a ``<name>_theory``, and phase, settled, too_short, correlation_time and batch.
+    """
+    job = Job.checked(parameters, varied, duration, burn_in, seed, start)
+    path = checkpoints = None
+    if out is not None:
+        path = Path(out).expanduser()
+        check_destination(path)
+        checkpoints = Checkpoints(path.with_name(path.name + ".partial"))
+        if path.exists() and not overwrite:
+            return _finished_before(job, seed is None, path, checkpoints)
+        job = _take_up(job, seed is None, checkpoints, overwrite)
+
+    reporter = progress_bar("sweep") if progress is True else nullcontext(progress or None)
+    with open_backend(workers, executor, scheduler) as backend, reporter as report:
+        if checkpoints:
+            checkpoints.begin(job.description())
+        result = to_dataset(job, *run_job(job, backend, report, checkpoints))
+    if path and checkpoints:
+        save_sweep(result, path, overwrite=overwrite)
+        checkpoints.remove()
+    return result
+
+
+def _finished_before(job: Job, any_seed: bool, path: Path, checkpoints: Checkpoints) -> xr.Dataset:
+    result = stored_result(path)
+    try:
+        stored = None if result is None else job_of(result)
+    except (KeyError, ValueError):
+        stored = None
+    if result is None or stored is None or stored != replace(job, seed=stored.seed if any_seed else job.seed):
+        raise already_there(path)
+    if checkpoints.stored_job() == stored.description():
+        checkpoints.remove()
+    return result
+
+
+def _take_up(job: Job, any_seed: bool, checkpoints: Checkpoints, overwrite: bool) -> Job:
+    """The job to run: with no seed asked for, it keeps the one that its unfinished work was drawn with."""
+    stored = checkpoints.stored_job()
+    if stored is None:
+        return job
+    resumed = replace(job, seed=stored.get("seed", job.seed)) if any_seed else job
+    if resumed.description() == stored:
+        return resumed
+    if not overwrite:
+        raise already_there(checkpoints.folder)
+    return job
