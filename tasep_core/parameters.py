@@ -50,7 +50,7 @@ class Parameters:
     """
 
     alpha0: float = 0.1125
-    beta: float = 0.045
+    beta: float = 0.05
     N: float = 450
     V0: float = 20.0
     a: float = 2e-4

@@ -22,6 +22,12 @@ class Distribution:
     def variance(self) -> float:
         return float((self.values - self.mean) ** 2 @ self.probability)
 
+    def mixed(self, other: "Distribution", share: float) -> "Distribution":
+        """The distribution of both sets of samples together, when `other` has this share of them."""
+        values, places = np.unique(np.concatenate([self.values, other.values]), return_inverse=True)
+        weights = np.concatenate([self.probability * (1 - share), other.probability * share])
+        return Distribution(values, np.bincount(places, weights))
+
     def binned(self, most: int = 60) -> tuple[np.ndarray, np.ndarray]:
         """Edges, and probability per unit, of at most `most` bins that each span equally many numbers."""
         first, span = self.values[0], self.values[-1] - self.values[0] + 1

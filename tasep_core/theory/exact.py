@@ -25,10 +25,15 @@ class ExactTasep:
     profile: np.ndarray = field(repr=False, compare=False)
 
 
+def is_plain(parameters: Parameters) -> bool:
+    """Whether particles and fuel are both unlimited."""
+    return math.isinf(parameters.N) and math.isinf(parameters.V0)
+
+
 def exact_obstacle(parameters: Parameters) -> str | None:
     """Why the exact solution does not apply, or None if it does."""
     p = parameters
-    if not (math.isinf(p.N) and math.isinf(p.V0)):
+    if not is_plain(p):
         return "The exact solution is for the plain TASEP: N and V₀ must both be ∞."
     if min(p.alpha0, p.beta, p.a) < 1e-100:
         return "The exact solution needs a flow: none of α₀, β and a may be zero."

@@ -1,0 +1,137 @@
+"""The flags, and reading their values."""
+
+import argparse
+import os
+import re
+from typing import Any, NoReturn
+
+import numpy as np
+
+from tasep_core import Parameters, Settings, __version__, load_settings
+from tasep_core.measurement import DEFAULT_BURN_IN, DEFAULT_DURATION
+from tasep_core.parameters import RANGES
+from tasep_core.ranges import Range, quote
+from tasep_core.settings import NAMES
+from tasep_core.sweeps.job import MAX_CELLS
+
+from ..controls import CONTROLS
+from ..server.limits import Limits
+
+COMMANDS = {
+    "serve": "open the dashboard (the default)",
+    "theory": "print the mean-field steady state",
+    "run": "simulate, and print averages with error bars",
+    "sweep": "simulate a grid of parameters into a file",
+    "reproduce": "compute the paper's figures into a report",
+}
+_AXIS_HELP = (
+    "Give a parameter several values to sweep it: FIRST:LAST:COUNT, FIRST:LAST:COUNT:log, or a list "
+    "separated by spaces, such as --V0 20 300 inf. After an interruption the same command resumes."
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+        # So that -1e-3 and -inf reach the check that names their range, and are not taken for flags.
+        self._negative_number_matcher = re.compile(r"-([\d.,]|inf|∞)", re.IGNORECASE)
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message}. See {self.prog} --help.")
+
+
+def parse(arguments: list[str]) -> argparse.Namespace:
+    if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("-h", "--help", "--version")):
+        arguments = ["serve", *arguments]
+    parser = _Parser(prog="tasep-lab", description="The exclusion process with limited particles and fuel carriers.")
+    parser.add_argument("--version", action="version", version=f"TASEP Lab {__version__}")
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    serve, theory, run, sweep, reproduce = (
+        subparsers.add_parser(name, help=text, description=text.capitalize() + ".") for name, text in COMMANDS.items()
+    )
+    sweep.epilog = _AXIS_HELP
+    for command in (serve, theory, run, sweep):
+        _add_parameters(command, several=command is sweep)
+    for command in (serve, theory, run, sweep, reproduce):
+        command.add_argument("--settings", metavar="FILE", help="a JSON settings file; flags override it")
+    for command in (serve, run, sweep, reproduce):
+        command.add_argument("--seed", help="a whole number that repeats the run")
+    for command in (serve, run, sweep):
+        command.add_argument("--start", help="empty, full or steady")
+    for command in (run, sweep):
+        command.add_argument("--duration", metavar="S", default=DEFAULT_DURATION, help="model seconds to average over (%(default)g)")
+        command.add_argument("--burn-in", metavar="S", default=DEFAULT_BURN_IN, help="model seconds to discard first (%(default)g)")
+    for command in (theory, run):
+        command.add_argument("--json", action="store_true", help="print JSON")
+    sweep.add_argument("--out", required=True, metavar="FILE", help="the result, a .nc or .csv file")
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on")
+    reproduce.add_argument("figures", nargs="*", metavar="FIGURE", help="numbers from 1 to 13 (all)")
+    reproduce.add_argument("--quick", action="store_true", help="fewer statistics, in about a minute")
+    reproduce.add_argument("--out", required=True, metavar="DIR", help="the folder for the report")
+    for command in (sweep, reproduce):
+        command.add_argument("--workers", metavar="COUNT", help="local threads (one per core)")
+        command.add_argument("--overwrite", action="store_true", help="replace a different result")
+    _add_serving(serve)
+    return parser.parse_args(arguments)
+
+
+def _add_parameters(command: argparse.ArgumentParser, several: bool) -> None:
+    group = command.add_argument_group("parameters")
+    for name in RANGES:
+        control = CONTROLS[name]
+        text = f"{control.help[0].lower()}{control.help[1:]}{', in 1/s' * bool(control.unit)} ({getattr(Parameters(), name):g})"
+        flags = dict.fromkeys([f"--{name}", f"--{name.replace('_', '-')}"])
+        group.add_argument(*flags, dest=name, metavar="X", nargs="+" if several else None, help=text)
+
+
+def _add_serving(serve: argparse.ArgumentParser) -> None:
+    group = serve.add_argument_group("serving", "Each of these can be set in the environment too, as in TASEP_LAB_MAX_VISITORS.")
+    for name, default, text in (
+        ("port", 5006, "the port to listen on (%(default)s)"),
+        ("address", "127.0.0.1", "the address to listen on; 0.0.0.0 opens it to the network (%(default)s)"),
+        ("prefix", "", "a path to serve under, such as /tasep"),
+        ("password", None, "a password that all visitors share"),
+        ("allow-origin", "", "other HOST:PORT origins that may open the websocket, separated by commas"),
+        ("max-visitors", Limits.max_visitors, "visitors at one time (%(default)s)"),
+        ("max-sites", Limits.max_sites, "the largest L × M (%(default)s)"),
+        ("max-map-side", Limits.max_map_side, "the most cells along a map's side (%(default)s)"),
+    ):
+        variable = "TASEP_LAB_" + name.upper().replace("-", "_")
+        group.add_argument(f"--{name}", metavar="X", default=os.environ.get(variable) or default, help=text)
+    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def settings_of(options: argparse.Namespace) -> Settings:
+    """The settings file, if any, under the flags that hold one value."""
+    settings = load_settings(options.settings) if options.settings is not None else Settings()
+    flags = {name: getattr(options, name, None) for name in NAMES}
+    return settings.updated({name: value for name, value in flags.items() if isinstance(value, str)})
+
+
+def values_of(name: str, words: list[str]) -> float | list[float]:
+    """A sweep's flag: one value, or the values of an axis."""
+    allowed, text = RANGES[name], " ".join(words)
+    if ":" in text:
+        return _spaced(allowed, text)
+    if len(words) > 1 or ";" in text:
+        return [allowed.parse(word.rstrip(",")) for word in text.replace(";", " ").split()]
+    if text.count(",") == 1 and re.fullmatch(r"[1-9]\d*,\d\d+", text.strip()) and not allowed.whole:
+        raise ValueError(f"{name} = {quote(text)} is ambiguous: write {text.replace(',', ' ')} or {text.replace(',', '.')}.")
+    try:
+        return allowed.parse(text)
+    except ValueError:
+        if text.count(",") < 2 and "." not in text and "inf" not in text:
+            raise
+        return [allowed.parse(word) for word in text.split(",")]
+
+
+def _spaced(allowed: Range, text: str) -> list[float]:
+    parts = [part.strip() for part in text.lower().split(":")]
+    if len(parts) < 3 or parts[3:] not in ([], ["log"]):
+        raise ValueError(f"{allowed.name} must be FIRST:LAST:COUNT or FIRST:LAST:COUNT:log; got {quote(text)}.")
+    first, last = map(allowed.parse, parts[:2])
+    count = int(Range(f"The count for {allowed.name}", 1, MAX_CELLS, whole=True).parse(parts[2]))
+    if np.isinf([first, last]).any() or (parts[3:] and min(first, last) <= 0):
+        raise ValueError(f"The ends of {allowed.name}'s range must be finite, and above 0 on a log scale; got {quote(text)}.")
+    values = (np.geomspace if parts[3:] else np.linspace)(first, last, count)
+    return [round(value) if allowed.whole else float(f"{value:.15g}") for value in values.tolist()]

@@ -1,0 +1,1 @@
+"""The live run: what a worker thread does between two frames. It knows nothing of the page."""

@@ -1,0 +1,1 @@
+"""One visitor's page: commands → state → runner → frame → views → channel."""

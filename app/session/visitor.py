@@ -1,0 +1,158 @@
+"""One visitor: commands in, frames out."""
+
+import asyncio
+import json
+import logging
+from contextlib import suppress
+from time import monotonic
+
+from bokeh.document import Document
+
+from tasep_core import Settings
+
+from ..server.lab import Lab
+from ..views import STREAMING, make_views
+from ..views.readouts import ControlValues, RunReadouts, StudyReadouts
+from ..views.view import Sources
+from .channel import Channel
+from .commands import Commands
+from .desk import Desk
+from .runner import Runner
+from .state import State
+
+_FRAMES_IN_FLIGHT = 2
+_SLOW_INTERVAL = 1 / 6  # with no streaming view on the screen, or for a client that acknowledges nothing
+log = logging.getLogger(__name__)
+
+
+class Visitor:
+    """A frame is computed only when the browser has painted the last but one, so none can queue up.
+
+    A hidden page paints nothing, and so its run waits.
+    """
+
+    def __init__(self, document: Document, lab: Lab, settings: Settings, notice: str) -> None:
+        self._document, self._lab = document, lab
+        self.hidden = self.busy = False
+        self.state = State(settings, lab.limits)
+        self.channel = Channel(self._receive)
+        self.runner = Runner(self.state, lab)
+        self.desk = Desk(self.state, lab.backend, self._on_news)
+        sources = Sources(self.state, self.runner, self.desk, self.channel)
+        self.views = make_views(sources)
+        self.controls = ControlValues(sources)
+        self._readouts = (self.controls, RunReadouts(sources), StudyReadouts(sources))
+        self._commands = Commands(self)
+        self._notice = notice
+        self._frames_sent = 0
+        self._frames_seen: int | None = None
+        self._news = True
+        self._wake = asyncio.Event()
+        self._loop = asyncio.get_running_loop()
+        self._task = self._loop.create_task(self._serve())
+        lab.admit(self)
+        document.on_session_destroyed(lambda context: self.close())
+
+    @property
+    def hungry(self) -> bool:
+        """Whether the run would use more time than it gets."""
+        return self.busy and self.runner.frame is not None and self.runner.frame.fell_short
+
+    def notify(self, text: str) -> None:
+        self.channel.call("notice", "", text)
+
+    def close(self) -> None:
+        self._task.cancel()
+        self.desk.close()
+        self._lab.dismiss(self)
+
+    def _receive(self, text: str) -> None:
+        """Handle ``{"number": …, "seen": …, "do": …, "with": {…}}``. Bokeh holds the document's lock."""
+        try:
+            message = json.loads(text)
+            self._frames_seen = int(message["seen"])
+            if "do" in message:
+                self.channel.call("answer", "", int(message["number"]))
+                self._obey(message["do"], message.get("with", {}))
+        except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError) as error:
+            log.debug("Ignored a malformed message: %r", error)
+        self._wake.set()
+
+    def _obey(self, name: str, arguments: dict[str, object]) -> None:
+        try:
+            if name == "hello":  # what was sent before the page listened is lost
+                self.channel.forget()
+                for view in (*self.views.values(), *self._readouts):
+                    view.invalidate()
+                self.notify(self._notice)
+            elif not name.startswith("_"):
+                getattr(self._commands, name)(**arguments)
+        except ValueError as error:
+            self.notify(str(error))
+        finally:
+            self._draw()
+
+    def _on_news(self) -> None:
+        """Called from a study's thread."""
+        self._news = True
+        with suppress(RuntimeError):  # the server has stopped
+            self._loop.call_soon_threadsafe(self._wake.set)
+
+    def _draw(self) -> None:
+        self._news = False
+        visible = (view for name, view in self.views.items() if name in self.state.visible)
+        for view in (*self._readouts, *visible):
+            try:
+                view.refresh()
+            except Exception:
+                self._fail(f"Drawing {type(view).__name__}")
+        self.channel.flush()
+
+    def _fail(self, what: str) -> None:
+        log.exception("%s failed with %s", what, self.state.settings)
+        self.runner.stop()
+        self.notify("Something went wrong in this run, and it has stopped. Change a setting or press Reset.")
+
+    @property
+    def _connected(self) -> bool:
+        context = self._document.session_context
+        return bool(context and context.session and context.session.connection_count)
+
+    async def _serve(self) -> None:
+        while not self._connected:
+            await asyncio.sleep(0.05)
+        while self._connected:
+            behind = self._frames_seen is not None and self._frames_sent - self._frames_seen >= _FRAMES_IN_FLIGHT
+            self.busy = self.state.running and not self.hidden
+            if self.hidden or behind or not (self._news or self.runner.has_work):
+                self._wake.clear()
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(1):  # a closed socket wakes nobody
+                        await self._wake.wait()
+                continue
+            began, interval = monotonic(), self._interval()
+            if self.runner.has_work:
+                try:
+                    await self.runner.next_frame(interval)
+                except Exception:
+                    self._fail("A run")
+            await self._send_frame()
+            await asyncio.sleep(began + interval - monotonic())
+        self.close()
+
+    def _interval(self) -> float:
+        watched = self._frames_seen is not None and self.state.visible & STREAMING
+        return max(self._lab.frame_interval(), 0 if watched else _SLOW_INTERVAL)
+
+    async def _send_frame(self) -> None:
+        """Bokeh keeps the lock until the socket has taken a message, so a stalled socket stops us here."""
+        sent = asyncio.Event()
+
+        def send() -> None:
+            sent.set()
+            self._frames_sent += 1
+            self.channel.call("frame", "", self._frames_sent)
+            self._draw()
+
+        self._document.add_next_tick_callback(send)
+        await sent.wait()

@@ -1,0 +1,106 @@
+// What the Bokeh plots need in the browser: the theme, presenter mode, zoom, and the kymograph's scrolling.
+
+/** The theme's colours and type, as the style sheet has them. */
+const look = {}
+const LIGHT_INK = "{{ palette.INK }}"
+const asBuilt = new WeakMap()
+const plots = new Map() // by the name of the view
+
+function readLook() {
+  const style = getComputedStyle(document.documentElement)
+  for (const name of ["ink", "muted", "grid", "edge", "card", "particle"]) look[name] = style.getPropertyValue(`--${name}`).trim()
+  look.size = parseFloat(style.fontSize)
+  look.font = style.fontFamily
+  look.scale = look.size / 13
+}
+
+function restyle(model) {
+  const has = (name) => name in model.properties
+  const set = (values) => model.setv(values, { sync: false })
+  const type = (prefix, colour, size) =>
+    set({ [`${prefix}_text_color`]: colour, [`${prefix}_text_font`]: look.font, [`${prefix}_text_font_size`]: `${size * look.size}px` })
+
+  if (has("axis_line_color")) {
+    type("axis_label", look.ink, 0.95)
+    type("major_label", look.muted, 0.88)
+    set({ axis_line_color: look.edge, major_tick_line_color: look.edge })
+  } else if (model.type === "ColorBar") {
+    type("title", look.ink, 0.95)
+    type("major_label", look.muted, 0.88)
+  } else if (model.type === "Grid") {
+    set({ grid_line_color: look.grid })
+  } else if (model.type === "GlyphRenderer") {
+    restyleGlyph(model.glyph)
+  }
+}
+
+/** Lines and type grow in presenter mode, and ink follows the theme. */
+function restyleGlyph(glyph) {
+  const changes = {
+    line_width: (width) => width * look.scale ** 1.7,
+    size: (size) => size * look.scale,
+    text_font_size: (size) => `${parseFloat(size) * look.scale}px`,
+    text_font: () => look.font,
+    line_color: (colour) => (colour === LIGHT_INK ? look.ink : colour),
+    text_color: (colour) => (colour === LIGHT_INK ? look.ink : colour),
+  }
+  if (!asBuilt.has(glyph)) {
+    const names = Object.keys(changes).filter((name) => name in glyph.properties)
+    asBuilt.set(glyph, names.map((name) => [name, glyph[name]?.value ?? glyph[name]]))
+  }
+  const values = asBuilt.get(glyph).filter(([, value]) => value !== null && typeof value !== "object")
+  glyph.setv(Object.fromEntries(values.map(([name, value]) => [name, changes[name](value)])), { sync: false })
+}
+
+function restylePlots() {
+  readLook()
+  for (const plot of plots.values()) plot.references().forEach(restyle)
+  lattice.paint()
+}
+
+/** Take charge of a plot that the server has just built. */
+operations.adopt = (name, id) => {
+  const plot = channel.find(id)
+  if (plots.has(name) || !plot) return
+  plots.set(name, plot)
+  plot.references().forEach(restyle)
+  if (matchMedia("(pointer: coarse)").matches) plot.toolbar.setv({ active_drag: null }, { sync: false }) // let fingers scroll
+
+  const ranges = [plot.x_range, plot.y_range]
+  const card = one(`[data-view="${name}"]`)
+  const unzoom = one(".unzoom", card)
+  const whole = (range) => [range.reset_start ?? range.start, range.reset_end ?? range.end]
+  for (const range of ranges) {
+    const [reset_start, reset_end] = whole(range)
+    range.setv({ reset_start, reset_end }, { sync: false })
+    range.change.connect(() => (unzoom.hidden = ranges.every((r) => String(whole(r)) === String([r.start, r.end]))))
+  }
+  unzoom.addEventListener("click", () => {
+    for (const range of ranges) range.setv({ start: range.reset_start, end: range.reset_end }, { sync: false })
+  })
+}
+
+const pictures = new Map()
+
+operations.scroll = (id, { rows, shape, fresh, place }) => {
+  if (fresh) pictures.set(id, new Uint8Array(shape[0] * shape[1]))
+  const picture = pictures.get(id)
+  if (!picture) return
+  picture.copyWithin(0, rows.length)
+  picture.set(rows, picture.length - rows.length)
+  const image = Bokeh.require("core/util/ndarray").ndarray(picture, { dtype: "uint8", shape })
+  operations.data(id, { image: [image], ...place })
+}
+
+function tickLabel(tick) {
+  const size = Math.abs(tick)
+  const [unit, suffix] = size >= 1e9 ? [1e9, "G"] : size >= 1e6 ? [1e6, "M"] : size >= 1e4 ? [1e3, "k"] : [1, ""]
+  const number = Number((tick / unit).toPrecision(6))
+  return ((size > 0 && size < 1e-4 ? number.toExponential() : String(number)) + suffix).replaceAll("-", "−")
+}
+
+/** A click in the α₀–β plane. */
+function move({ x, y, origin }) {
+  const inside = (value, range) => value > range.start && value <= range.end
+  if (inside(x, origin.x_range) && inside(y, origin.y_range)) channel.send("move", { alpha0: x, beta: y })
+}
