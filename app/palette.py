@@ -38,7 +38,7 @@ PHASES = {
 }
 OVERLAYS = {
     "sites": Style("site equations", "#009e73", "dotted"),
-    "transient": Style("the same in time", "#d98200"),
+    "transient": Style("site equations in time", "#d98200"),
     "wall": Style("wall theory", "#b8609e", "dashdot"),
     "exact": Style("exact", "#d5502e", "dotdash"),
 }

@@ -9,14 +9,24 @@ from tasep_core import Parameters
 from tasep_core.theory import phase_boundaries
 from tasep_core.theory.boundaries import alpha0_for_low_density
 
+from .palette import PHASES
+
 Line = tuple[np.ndarray, np.ndarray]
+
+
+class Label(NamedTuple):
+    """A phase's name, or its initials where there is little room."""
+
+    x: float
+    y: float
+    text: str
 
 
 class Plane(NamedTuple):
     """Outlines reach past the plot's edges. Only phases that can be seen have a label."""
 
     regions: dict[str, Line]
-    labels: dict[str, tuple[float, float]]
+    labels: list[Label]
     boundaries: list[Line]
     onset: Line  # of the fuel-limited regime; empty if there is none
 
@@ -31,7 +41,7 @@ def plane(parameters: Parameters, alpha0_max: float, beta_max: float) -> Plane:
         "HD": (beta, sp_hd, far),
         "MC": (above, ld_mc, far),
     }
-    regions, labels = {}, {}
+    regions, labels = {}, []
     for phase, span in spans.items():
         rows, left, right = np.broadcast_arrays(*span)
         regions[phase] = np.append(left, right[::-1]), np.append(rows, rows[::-1])
@@ -39,7 +49,9 @@ def plane(parameters: Parameters, alpha0_max: float, beta_max: float) -> Plane:
         area = (right - left) * np.gradient(rows) * (rows <= beta_max)
         if area.sum() > 0.002 * alpha0_max * beta_max:
             row = np.abs(rows - np.average(rows, weights=area * (right - left))).argmin()
-            labels[phase] = float(left[row] + right[row]) / 2, float(rows[row])
+            roomy = right[row] - left[row] > 0.27 * alpha0_max and area.sum() > 0.07 * alpha0_max * beta_max
+            text = PHASES[phase].label.replace(" ", "\n") if roomy else phase
+            labels.append(Label(float(left[row] + right[row]) / 2, float(rows[row]), text))
 
     onset: Line = np.empty(0), np.empty(0)
     if 0 < edges.fuel_onset < edges.alpha_star:

@@ -2,15 +2,12 @@
 
 import json
 import math
-import socket
-import sys
 import time
 from pathlib import Path
 
 from tasep_core import Parameters
 
 ROOT = Path(__file__).parent.parent
-COMMAND = [sys.executable, "-m", "tasep_app"]
 MEASURED = ("density", "current", "fuel_level")
 SIGMAS = 4  # one false alarm in 16,000 comparisons
 
@@ -28,12 +25,6 @@ def deviation(mean, error, expected, expected_error=0.0):
     """The difference in standard errors. A quantity that cannot vary must agree to rounding."""
     assert math.isfinite(error)
     return abs(mean - expected) / max(math.hypot(error, expected_error), 1e-12)
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def wait_until(condition, seconds=60):

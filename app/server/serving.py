@@ -17,7 +17,8 @@ from bokeh.application.handlers import FunctionHandler
 from panel.io.application import Application
 from panel.io.server import get_server
 
-from ..session.page import WEB, serve_page
+from ..session.page import WEB, serve_page, templates
+from ..views import built_plots
 from .handlers import HealthHandler, PageHandler, SocketHandler
 from .lab import Lab
 from .warm_up import warm_up
@@ -93,6 +94,8 @@ def _bind(lab: Lab, door: Door) -> pn.io.server.Server:
 def _prepare(ready: Future[None]) -> None:
     try:
         warm_up()
+        built_plots()
+        templates().get_template("page.html")
     except Exception:
         log.exception("The kernels could not be compiled")
         return

@@ -17,7 +17,6 @@ from tasep_core.settings import MAX_FILE_BYTES, MAX_LINK_LENGTH, read_query
 
 from .. import controls, lessons, palette, presets
 from ..server.lab import Lab
-from ..views.view import PlotView
 from .state import MAP_QUANTITIES
 from .visitor import Visitor
 
@@ -55,12 +54,8 @@ def serve_page(document: Document, lab: Lab) -> None:
         pn.pane.Str(lab.FULL).server_doc(document, title="TASEP Lab", location=False)
         return
     visitor = Visitor(document, lab, *_settings_from_link(document, lab))
-    page = pn.Template(templates().get_template("page.html"))
-    page.add_variable("map_sides", lab.limits.map_sides)
-    for name, view in visitor.views.items():
-        if isinstance(view, PlotView):
-            page.add_panel(name, view)
-    page.server_doc(document, title="TASEP Lab", location=False)
+    document.title, document.template = "TASEP Lab", templates().get_template("page.html")
+    document.template_variables["map_sides"] = lab.limits.map_sides
     document.add_root(visitor.channel.model)
 
 

@@ -27,7 +27,7 @@ class State(param.Parameterized):
     settings = param.ClassSelector(class_=Settings, instantiate=False)
     run_number = param.Integer(0, doc="Goes up when a new run is to begin.")
     running = param.Boolean(True)
-    speed = param.Selector(default=2000.0, objects=list(SPEEDS))
+    speed = param.Selector(default=5000.0, objects=list(SPEEDS))
     lattice = param.Integer(0, bounds=(0, None), allow_None=True, doc="None for the mean of all.")
     close_up = param.Number(None, bounds=(0, 1), doc="Where the magnifier stands; None to follow the theory.")
     overlays = param.ListSelector(default=["exact"], objects=list(OVERLAYS))

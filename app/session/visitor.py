@@ -70,7 +70,7 @@ class Visitor:
         """Handle ``{"number": …, "seen": …, "do": …, "with": {…}}``. Bokeh holds the document's lock."""
         try:
             message = json.loads(text)
-            self._frames_seen = int(message["seen"])
+            self._frames_seen = max(int(message["seen"]), self._frames_seen or 0)
             if "do" in message:
                 self.channel.call("answer", "", int(message["number"]))
                 self._obey(message["do"], message.get("with", {}))
@@ -81,6 +81,7 @@ class Visitor:
     def _obey(self, name: str, arguments: dict[str, object]) -> None:
         try:
             if name == "hello":  # what was sent before the page listened is lost
+                self._frames_seen = self._frames_sent
                 self.channel.forget()
                 for view in (*self.views.values(), *self._readouts):
                     view.invalidate()

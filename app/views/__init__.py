@@ -1,5 +1,7 @@
 """The parts of the page that show data. Each name is a place in web/page.html."""
 
+from functools import cache
+
 from ..palette import QUANTITIES
 from .cut import CutView
 from .fluctuations import CarrierView, CorrelationView, SpectrumView, WallHistogramView
@@ -10,7 +12,7 @@ from .phase_plane import PlaneView
 from .profile import ProfileView
 from .theory_curves import CurrentCurveView, FuelCurveView
 from .time_plots import FuelTimeView, WallTimeView
-from .view import Sources, View
+from .view import PlotView, Sources, View
 
 STREAMING = frozenset({"lattice", "profile", "fuel", "wall", "kymograph"})
 
@@ -32,5 +34,10 @@ _PLOTS = {
 }
 
 
+@cache
+def built_plots() -> dict[str, PlotView]:
+    return {name: view(name) for name, view in _PLOTS.items()}
+
+
 def make_views(sources: Sources) -> dict[str, View]:
-    return {"lattice": LatticeView(sources), **{name: view(sources, name) for name, view in _PLOTS.items()}}
+    return {"lattice": LatticeView(sources), **{name: plot.bound_to(sources) for name, plot in built_plots().items()}}

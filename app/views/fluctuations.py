@@ -63,7 +63,7 @@ class _FluctuationView(PlotView):
         self.channel.show(f"{self.name}-obstacle", obstacle)
         x, y = np.concatenate([measured, earlier], axis=1)
         if len(x):
-            left, right, bottom, top = self.limits(x, y)
+            left, right, bottom, top = self.limits(x, np.append(y, theory[1]))
             self.channel.limits(self.plot.x_range, left, right)
             self.channel.limits(self.plot.y_range, bottom, top)
 
@@ -81,7 +81,8 @@ class SpectrumView(_FluctuationView):
 
     def curve(self, result: Fluctuations) -> Curve:
         spectrum = result.spectrum.binned(50)
-        return spectrum.omega, spectrum.power
+        clear = spectrum.omega < 0.5 * math.pi / result.interval  # of aliasing
+        return spectrum.omega[clear], spectrum.power[clear]
 
     def theory(self, result: Fluctuations) -> tuple[Curve, str]:
         p, (omega, power) = result.parameters, self.curve(result)
@@ -90,8 +91,8 @@ class SpectrumView(_FluctuationView):
             note = f"Dashed: the Lorentzian 1/(ω² + γ²), with γ = {pinning_rate(p):.2g} s⁻¹."
             note += " It is known to fail when fuel is short." * (state.fuel_level < FUEL_LIMITED_BELOW)
             return (omega, shock_spectrum(p, omega)), note
-        anchor = np.searchsorted(omega, omega[-1] / 6)
-        ends, exponent = omega[-1] * np.array([1 / 30, 1 / 2]), -1.5 if state.phase == "MC" else -2
+        anchor = np.searchsorted(omega, omega[-1] / 3)
+        ends, exponent = omega[-1] * np.array([1 / 15, 1]), -1.5 if state.phase == "MC" else -2
         guide = ends, 5 * power[anchor - 3 : anchor + 4].mean() * (ends / omega[anchor]) ** exponent
         if state.phase == "MC":
             return guide, "Dashed: the slope −3/2. Fluctuations stand still in this phase, so there are no dips."

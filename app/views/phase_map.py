@@ -17,7 +17,7 @@ from ..plane import plane
 from ..session.exports import caption
 from ..session.state import MAP_QUANTITIES
 from ..wording import parameter_line, rounded
-from .phase_plane import RATE_AXES, add_point, draw_point
+from .phase_plane import RATE_AXES, add_point, draw_point, label_columns
 from .plotting import add_lines, add_words, move_on_click, new_plot, source
 from .view import PlotView, Same
 
@@ -34,9 +34,9 @@ class MapView(PlotView):
     def build(self) -> Plot:
         plot = new_plot(*RATE_AXES.values())
         plot.grid.visible = False
-        self._colours = LinearColorMapper(_PALETTES["density"], low=0, high=1, syncable=False)
+        self._colours = LinearColorMapper(_PALETTES["density"], low=0, high=1)
         self._cells, self._doubts = source(*_COLUMNS), source("x", "y")
-        cells = plot.rect(source=self._cells, fill_color=transform("value", self._colours), line_color=None, dilate=True)
+        cells = plot.rect(source=self._cells, color=transform("value", self._colours))
         plot.scatter(source=self._doubts, size=3, fill_color="black", line_color="white", line_width=0.5)
         self._shadows = add_lines(plot, "black", "solid", 3.5, line_alpha=0.55)
         self._boundaries = add_lines(plot, "white", "dashed", 2)
@@ -95,8 +95,7 @@ class MapView(PlotView):
         _, labels, boundaries, _ = plane(p, right, top)
         for lines in (self._shadows, self._boundaries):
             self.channel.data(lines, xs=[x for x, _ in boundaries], ys=[y for _, y in boundaries])
-        x, y = ([place[i] for place in labels.values()] for i in (0, 1))
-        self.channel.data(self._labels, x=x, y=y, text=list(labels))
+        self.channel.data(self._labels, **label_columns(labels))
 
     def _draw_cells(self, result: Dataset, quantity: str, right: float, top: float) -> None:
         name = "density" if quantity == "difference" else quantity

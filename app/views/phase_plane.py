@@ -6,9 +6,9 @@ from bokeh.models import ColumnDataSource, Plot
 
 from tasep_core import Parameters
 
-from ..axes import plane_limits
+from ..axes import Label, plane_limits
 from ..palette import INK, PHASES, QUANTITIES
-from ..plane import plane
+from ..plane import Label, plane
 from ..session.channel import Channel
 from .plotting import add_line, add_lines, add_words, move_on_click, new_plot, source
 from .view import PlotView
@@ -42,9 +42,12 @@ class PlaneView(PlotView):
         self.channel.data(self._boundaries, xs=[x for x, _ in boundaries], ys=[y for _, y in boundaries])
         self.channel.data(self._onset, x=onset[0], y=onset[1])
         self.channel.show("onset", len(onset[0]))
-        x, y = ([place[i] for place in labels.values()] for i in (0, 1))
-        self.channel.data(self._labels, x=x, y=y, text=list(labels))
+        self.channel.data(self._labels, **label_columns(labels))
         draw_point(self.channel, self._point, p, right, top)
+
+
+def label_columns(labels: list[Label]) -> dict[str, list]:
+    return {name: [getattr(label, name) for label in labels] for name in Label._fields}
 
 
 def add_point(plot: Any) -> ColumnDataSource:

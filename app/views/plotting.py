@@ -4,7 +4,6 @@ from typing import Any
 
 from bokeh.events import Tap
 from bokeh.models import (
-    BasicTicker,
     BoxZoomTool,
     ColumnDataSource,
     CustomJS,
@@ -16,7 +15,7 @@ from bokeh.plotting import figure
 
 from ..palette import INK
 
-_SHORT_NUMBER = "return tasep.tickLabel(tick)"
+_SHORT_NUMBER = "return tasep.tickLabel(tick, ticks)"
 FRACTION = (-0.03, 1.03)
 
 
@@ -26,8 +25,8 @@ def new_plot(
     """Drag to zoom. The limits are fixed, so the axes hold still while data streams."""
     scale = "log" if log else "linear"
     plot = figure(
-        x_range=Range1d(1e-3 * log, 1, syncable=False),
-        y_range=Range1d(*y_limits, syncable=False),
+        x_range=Range1d(1e-3 * log, 1),
+        y_range=Range1d(*y_limits),
         x_axis_label=x_label,
         y_axis_label=y_label,
         x_axis_type=scale,
@@ -42,16 +41,16 @@ def new_plot(
         outline_line_color=None,
         lod_threshold=None,
     )
-    for axis, ticks in ((plot.below[0], 5), (plot.left[0], 5)):
+    for axis in (*plot.below, *plot.left):
         axis.update(axis_label_text_font_style="normal", axis_label_standoff=3, minor_tick_line_color=None, major_tick_in=0)
         if not log:
-            axis.update(ticker=BasicTicker(desired_num_ticks=ticks), formatter=CustomJSTickFormatter(code=_SHORT_NUMBER))
+            axis.formatter = CustomJSTickFormatter(code=_SHORT_NUMBER)
     return plot
 
 
 def source(*columns: str) -> ColumnDataSource:
-    """The browser's copy is filled through the channel, and never sent back."""
-    return ColumnDataSource({name: [] for name in columns}, syncable=False)
+    """Empty here: each browser's copy is filled through the channel."""
+    return ColumnDataSource({name: [] for name in columns})
 
 
 def add_line(plot: Any, colour: str, dash: str = "solid", width: float = 2, **style: object) -> ColumnDataSource:

@@ -1,14 +1,16 @@
 """What all views have in common."""
 
-from typing import Any, NamedTuple
+from copy import copy
+from typing import Any, NamedTuple, Self
 
-import panel as pn
-from bokeh.models import Column, Plot
+from bokeh.core.json_encoder import serialize_json
+from bokeh.core.serialization import Serializer
+from bokeh.models import Plot
 
 from ..session.channel import Channel
 from ..session.desk import Desk
 from ..session.runner import Runner
-from ..session.state import ON_THE_FIRST_SCREEN, State
+from ..session.state import State
 
 
 class Sources(NamedTuple):
@@ -54,30 +56,30 @@ class View:
             self.draw(*inputs)
 
 
-class PlotView(View, pn.viewable.Viewer):
-    """A Bokeh plot, built once, when it first comes on the screen, and from then on only given data."""
+class PlotView(View):
+    """A Bokeh plot. Building one takes 50 ms, so it is built once for all visitors, and never changed.
 
-    def __init__(self, sources: Sources, name: str) -> None:
-        View.__init__(self, sources)
-        pn.viewable.Viewer.__init__(self, name=name)
-        self._holder = Column(sizing_mode="stretch_both")
-        if name in ON_THE_FIRST_SCREEN:
-            self._build_once()
+    Each browser makes its own copy when the plot first comes on the screen, and from then on is only given data.
+    """
 
-    def __panel__(self) -> pn.pane.Bokeh:
-        return pn.pane.Bokeh(self._holder, sizing_mode="stretch_both", margin=0)
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.plot = self.build()
+        self.plot.name = name
+        for model in self.plot.references():
+            model.syncable = False
+        self.blueprint = serialize_json(Serializer(deferred=False).encode(self.plot))
 
     def build(self) -> Plot:
         raise NotImplementedError
 
-    def refresh(self) -> None:
-        self._build_once()
-        if self._drawn is None:
-            self.channel.call("adopt", self.name, self.plot.id)
-        super().refresh()
+    def bound_to(self, sources: Sources) -> Self:
+        """One visitor's view of this plot."""
+        view = copy(self)
+        View.__init__(view, sources)
+        return view
 
-    def _build_once(self) -> None:
-        if not self._holder.children:
-            self.plot = self.build()
-            self.plot.name = f"{self.name} plot"
-            self._holder.children = [self.plot]
+    def refresh(self) -> None:
+        if self._drawn is None:
+            self.channel.call("plot", self.name, self.blueprint)
+        super().refresh()

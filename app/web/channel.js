@@ -13,7 +13,10 @@ const channel = {
   open(model) {
     this.model = model
     this.document = model.document
-    model.properties.down.change.connect(() => this.receive(model.down))
+    model.properties.down.change.connect(() => {
+      const message = model.down
+      queueMicrotask(() => this.receive(message)) // once Bokeh has finished its own patch
+    })
     this.send("hello")
   },
 

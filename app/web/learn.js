@@ -24,7 +24,7 @@ function wireLessons() {
     const right = one(`input[value="${section.dataset.answer}"]`, section)
     one("fieldset", section).addEventListener("change", () => {
       one(".try", section).hidden = false
-      one(".verdict", section).textContent = right.checked ? "You were right." : `The answer: ${right.parentNode.textContent}.`
+      one(".verdict", section).textContent = right.checked ? "You were right." : `The answer is “${right.parentNode.textContent}”.`
     })
     for (const button of all("[data-scene]", section)) button.addEventListener("click", () => showScene(section, Number(button.dataset.scene)))
     one(".close", section).addEventListener("click", () => {

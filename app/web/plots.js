@@ -58,16 +58,27 @@ function restylePlots() {
   lattice.paint()
 }
 
-/** Take charge of a plot that the server has just built. */
-operations.adopt = (name, id) => {
-  const plot = channel.find(id)
-  if (plots.has(name) || !plot) return
+/** Make this page's copy of a plot. Its models never talk back to the server. */
+operations.plot = (name, blueprint) => {
+  if (plots.has(name)) return
+  const { Deserializer } = Bokeh.require("core/serialization/deserializer")
+  const plot = new Deserializer(channel.document.resolver).decode(JSON.parse(blueprint))
+  channel.document._add_roots(plot) // add_root would draw it at the end of the page
   plots.set(name, plot)
   plot.references().forEach(restyle)
-  if (matchMedia("(pointer: coarse)").matches) plot.toolbar.setv({ active_drag: null }, { sync: false }) // let fingers scroll
+  if (matchMedia("(pointer: coarse)").matches) plot.toolbar.active_drag = null // let fingers scroll
+
+  const card = one(`[data-view="${name}"]`)
+  // After the rest of this message, so that the plot is first painted with its data.
+  queueMicrotask(async () => {
+    const view = await channel.document.views_manager.build_view(plot)
+    view.build(one(".root", card))
+    Bokeh.index.add(view)
+  })
+
+  new ResizeObserver(([{ contentRect }]) => fitTicks(plot, contentRect)).observe(one(".root", card))
 
   const ranges = [plot.x_range, plot.y_range]
-  const card = one(`[data-view="${name}"]`)
   const unzoom = one(".unzoom", card)
   const whole = (range) => [range.reset_start ?? range.start, range.reset_end ?? range.end]
   for (const range of ranges) {
@@ -78,6 +89,15 @@ operations.adopt = (name, id) => {
   unzoom.addEventListener("click", () => {
     for (const range of ranges) range.setv({ start: range.reset_start, end: range.reset_end }, { sync: false })
   })
+}
+
+/** As many ticks as there is room for at this size of type. */
+function fitTicks(plot, { width, height }) {
+  const counts = [(width / look.size - 5) / 5.5, (height / look.size - 3.5) / 2.6]
+  for (const [i, [axis]] of [plot.below, plot.left].entries()) {
+    if (width && axis.type === "LinearAxis") axis.ticker.desired_num_ticks = Math.max(Math.min(Math.floor(counts[i]), 7), 2)
+  }
+  Bokeh.index.find_one(plot)?.request_layout()
 }
 
 const pictures = new Map()
@@ -92,11 +112,11 @@ operations.scroll = (id, { rows, shape, fresh, place }) => {
   operations.data(id, { image: [image], ...place })
 }
 
-function tickLabel(tick) {
-  const size = Math.abs(tick)
+function tickLabel(tick, ticks) {
+  const size = tick && Math.max(...ticks.map(Math.abs))
   const [unit, suffix] = size >= 1e9 ? [1e9, "G"] : size >= 1e6 ? [1e6, "M"] : size >= 1e4 ? [1e3, "k"] : [1, ""]
   const number = Number((tick / unit).toPrecision(6))
-  return ((size > 0 && size < 1e-4 ? number.toExponential() : String(number)) + suffix).replaceAll("-", "−")
+  return ((size > 0 && size < 1e-3 ? number.toExponential() : String(number)) + suffix).replaceAll("-", "−")
 }
 
 /** A click in the α₀–β plane. */

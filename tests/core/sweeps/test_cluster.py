@@ -6,7 +6,7 @@ import pytest
 from distributed import Client
 
 from tasep_core import Parameters, sweep
-from tests.support import free_port
+from benchmarks.rig import free_port
 
 GRID = {
     "alpha0": np.linspace(0.02, 0.15, 32),
