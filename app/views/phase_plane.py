@@ -6,7 +6,7 @@ from bokeh.models import ColumnDataSource, Plot
 
 from tasep_core import Parameters
 
-from ..axes import Label, plane_limits
+from ..axes import plane_limits
 from ..palette import INK, PHASES, QUANTITIES
 from ..plane import Label, plane
 from ..session.channel import Channel

@@ -18,11 +18,14 @@ def count_crossings(profiles: ArrayLike) -> np.ndarray:
 
 
 def crossing_walls(profiles: ArrayLike) -> np.ndarray:
-    """x = i/L where each profile rises through ½ after site i; the mean of several; nan with none."""
+    """x = i/L where each profile rises through ½ after site i; the middle one of several; nan with none.
+
+    It finds false walls in the boundary layers, and fails where fluctuations outlast the window.
+    """
     dense = np.atleast_2d(profiles) > 0.5
-    rising, L = ~dense[:, :-1] & dense[:, 1:], dense.shape[1]
-    count = rising.sum(axis=1)
-    return np.divide(rising @ np.arange(1, L) / L, count, out=np.full(len(dense), np.nan), where=count > 0)
+    so_far = (~dense[:, :-1] & dense[:, 1:]).cumsum(axis=1)
+    site = (2 * so_far >= so_far[:, -1:]).argmax(axis=1) + 1
+    return np.where(so_far[:, -1] > 0, site / dense.shape[1], np.nan)
 
 
 def choose_window(profiles: ArrayLike, share: float = 0.9) -> int | None:
