@@ -20,6 +20,7 @@ class Label(NamedTuple):
     x: float
     y: float
     text: str
+    phase: str
 
 
 class Plane(NamedTuple):
@@ -51,7 +52,7 @@ def plane(parameters: Parameters, alpha0_max: float, beta_max: float) -> Plane:
             row = np.abs(rows - np.average(rows, weights=area * (right - left))).argmin()
             roomy = right[row] - left[row] > 0.27 * alpha0_max and area.sum() > 0.07 * alpha0_max * beta_max
             text = PHASES[phase].label.replace(" ", "\n") if roomy else phase
-            labels.append(Label(float(left[row] + right[row]) / 2, float(rows[row]), text))
+            labels.append(Label(float(left[row] + right[row]) / 2, float(rows[row]), text, phase))
 
     onset: Line = np.empty(0), np.empty(0)
     if 0 < edges.fuel_onset < edges.alpha_star:

@@ -158,7 +158,7 @@ class Client:
             self._answers.pop(argument).set()
         elif operation == "frame":
             self.frame_times.append(time.monotonic())
-            if self.acknowledges:
+            if self.acknowledges and argument:
                 self._seen = argument
                 self._send({})
 

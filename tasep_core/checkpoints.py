@@ -2,7 +2,6 @@
 
 import io
 import json
-import shutil
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -18,8 +17,12 @@ FORMAT_VERSION = 1
 class Checkpoints:
     """Named sets of arrays, and a description of the job that they belong to."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, prefix: str = "") -> None:
+        self.folder, self._prefix = folder, prefix
+
+    def section(self, name: str) -> "Checkpoints":
+        """The same folder, with names of its own for one part of the job."""
+        return Checkpoints(self.folder, f"{self._prefix}{name}-")
 
     def stored_job(self) -> dict[str, Any] | None:
         """The description given to `begin`, or None if there is no work here."""
@@ -55,7 +58,7 @@ class Checkpoints:
             for path in self.folder.glob(pattern):
                 path.unlink(missing_ok=True)
         if self.folder.is_dir() and not any(self.folder.iterdir()):
-            shutil.rmtree(self.folder, ignore_errors=True)
+            self.folder.rmdir()
 
     def _path(self, name: str) -> Path:
-        return self.folder / f"{name}-{__version__}.part.npz"
+        return self.folder / f"{self._prefix}{name}-{__version__}.part.npz"

@@ -1,5 +1,6 @@
 """The `tasep-lab` command."""
 
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -7,6 +8,7 @@ from collections.abc import Sequence
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit codes: 0 for success, 1 for a failure outside the program, 2 for bad input, 130 for Ctrl-C."""
     try:
+        gc.disable()  # importing makes no garbage, and looking for some slows it by a quarter
         from .commands import run_command
 
         run_command(list(sys.argv[1:] if arguments is None else arguments))

@@ -1,6 +1,7 @@
 """What each command does. Results go to standard output, and all else to standard error."""
 
 import asyncio
+import gc
 import json
 import logging
 import math
@@ -38,6 +39,8 @@ def run_command(arguments: list[str]) -> None:
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     options = parse(arguments)
+    if options.command != "serve":  # which has more to import first
+        gc.enable()
     event.register("numba:compile", _CompileNotice())
     {"serve": _serve, "theory": _theory, "run": _run, "sweep": _sweep, "reproduce": _reproduce}[options.command](options)
 

@@ -4,17 +4,20 @@ import logging
 import os
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import Protocol
+from typing import Any, Protocol
 
 from tasep_core import Settings
 from tasep_core.sweeps.backends import Backend, available_cores
 
 from .limits import Limits
 
-_FRAMES_PER_VISITOR, _FRAMES_FOR_ALL, _FEWEST_FRAMES = 24, 220, 2  # per second
+_FRAMES_PER_VISITOR, _FRAMES_FOR_ALL, _FEWEST_FRAMES = 20, 190, 2  # per second
 _LONGEST_SLICE = 0.04
+_CORES_FOR_FRAMES = 1.5
 log = logging.getLogger(__name__)
 
 
@@ -39,7 +42,7 @@ class Lab:
         self.limits, self.settings, self._cores = limits, settings, available_cores()
         self.visitors: set[Guest] = set()
         self.live_threads = ThreadPoolExecutor(self._cores, "live")
-        self.backend = Backend(ThreadPoolExecutor(self._cores, "studies", _give_way), self._cores, _LONGEST_SLICE)
+        self.backend = Backend(_PacedThreads(self._cores, lambda: self._share_of_cores(1.0) / self._cores), self._cores, _LONGEST_SLICE)
 
     @property
     def full(self) -> bool:
@@ -54,21 +57,47 @@ class Lab:
             self.visitors.remove(visitor)
             log.info("A visitor left; %d here", len(self.visitors))
 
+    @property
+    def loaded(self) -> bool:
+        return self.frame_interval() > 1.5 / _FRAMES_PER_VISITOR
+
     def frame_interval(self) -> float:
         """Seconds between a visitor's frames: longer under load."""
-        share = sum(visitor.busy for visitor in self.visitors) / _FRAMES_FOR_ALL
+        share = sum(visitor.busy for visitor in tuple(self.visitors)) / _FRAMES_FOR_ALL
         return min(max(share, 1 / _FRAMES_PER_VISITOR), 1 / _FEWEST_FRAMES)
 
     def time_slice(self, interval: float) -> float:
-        """Seconds of computing per frame. Runs that want more than they get share half the cores."""
+        """Seconds of computing per frame. Runs that want more than they get share some cores equally."""
         hungry = max(sum(visitor.hungry for visitor in self.visitors), 1)
-        return min(0.85 * interval * min(self._cores / 2 / hungry, 1), _LONGEST_SLICE)
+        return min(0.85 * interval * min(self._share_of_cores(0.5) / hungry, 1), _LONGEST_SLICE)
+
+    def _share_of_cores(self, when_quiet: float) -> float:
+        """Cores for full-speed runs, or for studies. In a crowd, frames and sliders come first."""
+        return max(self._cores - _CORES_FOR_FRAMES, 0.4) / 2 if self.loaded else when_quiet * self._cores
 
     def close(self) -> None:
         for visitor in list(self.visitors):
             visitor.close()
         for threads in (self.live_threads, self.backend.executor):
             threads.shutdown(wait=False, cancel_futures=True)
+
+
+class _PacedThreads(ThreadPoolExecutor):
+    """Low-priority threads that rest after each call, so as to work only a share `duty()` of the time."""
+
+    def __init__(self, count: int, duty: Callable[[], float]) -> None:
+        super().__init__(count, "studies", _give_way)
+        self._duty = duty
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
+        def paced() -> Any:
+            began = time.thread_time()
+            try:
+                return function(*arguments, **keywords)
+            finally:
+                time.sleep(min((time.thread_time() - began) * (1 / self._duty() - 1), 1))
+
+        return super().submit(paced)
 
 
 def _give_way() -> None:

@@ -18,7 +18,8 @@ from panel.io.application import Application
 from panel.io.server import get_server
 
 from ..session.page import WEB, serve_page, templates
-from ..views import built_plots
+from ..session.state import ON_THE_FIRST_SCREEN
+from ..views import built_plot
 from .handlers import HealthHandler, PageHandler, SocketHandler
 from .lab import Lab
 from .warm_up import warm_up
@@ -94,14 +95,15 @@ def _bind(lab: Lab, door: Door) -> pn.io.server.Server:
 def _prepare(ready: Future[None]) -> None:
     try:
         warm_up()
-        built_plots()
+        for name in ON_THE_FIRST_SCREEN - {"lattice"}:
+            built_plot(name)
         templates().get_template("page.html")
     except Exception:
         log.exception("The kernels could not be compiled")
         return
     # Full collections then skip the libraries, and the event loop waits 1 ms for the GIL, not 5.
-    gc.collect()
     gc.freeze()
+    gc.enable()
     sys.setswitchinterval(0.001)
     ready.set_result(None)
     log.info("Ready")

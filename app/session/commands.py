@@ -9,11 +9,11 @@ from tasep_core import Settings
 from tasep_core.parameters import RANGES
 from tasep_core.ranges import Range, quote
 from tasep_core.settings import MAX_LINK_LENGTH, NAMES, read_settings
-from tasep_core.sweeps.storage import as_csv, as_netcdf
 
 from ..controls import SPEEDS
 from ..lessons import LESSONS
 from ..presets import PRESETS
+from ..views import VIEWS
 from . import exports
 from .desk import ON_REQUEST
 from .tour import Tour
@@ -114,7 +114,7 @@ class Commands:
 
     def watch(self, views: list[str], hidden: bool) -> None:
         """Which views are on the screen, and whether the whole page is out of sight."""
-        self._state.visible = frozenset(self._visitor.views).intersection(views)
+        self._state.visible = VIEWS.intersection(views)
         self._visitor.hidden = bool(hidden)
         if "spectrum" in self._state.visible and "fluctuations" not in self._desk.studies:
             self._desk.start("fluctuations")
@@ -128,8 +128,8 @@ class Commands:
             "settings.json": (exports.settings_json, self._state.settings),
             "profile.csv": (exports.profile_csv, self._runner.frame),
             "time-series.csv": (exports.time_series_csv, self._runner.frame),
-            "map.nc": (as_netcdf, self._desk.result("map")),
-            "map.csv": (as_csv, self._desk.result("map")),
+            "map.nc": (exports.map_netcdf, self._desk.result("map")),
+            "map.csv": (exports.map_csv, self._desk.result("map")),
         }
         export, subject = exporters[_require(name, exporters)]
         if subject is None:

@@ -5,6 +5,7 @@ import io
 import math
 from collections.abc import Iterable
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 import segno
@@ -46,6 +47,18 @@ def time_series_csv(frame: Frame) -> bytes:
         {**dict(zip(names, values, strict=True)), **_origin(frame, parameters)}
         for *values, parameters in zip(*frame.past, strict=True)
     )
+
+
+def map_netcdf(result: Any) -> bytes:
+    from tasep_core.sweeps.storage import as_netcdf  # xarray is slow to import, so it waits for the first map
+
+    return as_netcdf(result)
+
+
+def map_csv(result: Any) -> bytes:
+    from tasep_core.sweeps.storage import as_csv
+
+    return as_csv(result)
 
 
 def qr_code(link: str) -> str:

@@ -40,7 +40,7 @@ class Runner:
             seconds = 0.0
         else:
             seconds = min(now - self._last_frame, _LONGEST_FRAME) if state.running else _STEP_SECONDS
-        report_due = not state.running or now - self._last_report > max(0.5, 10 * interval)
+        report_due = not state.running or now - self._last_report > 12 * interval
         report_due |= self.tour is not None and self.tour.wants_report(self.frame)
         order = Order(
             state.parameters,

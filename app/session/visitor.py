@@ -11,24 +11,23 @@ from bokeh.document import Document
 from tasep_core import Settings
 
 from ..server.lab import Lab
-from ..views import STREAMING, make_views
+from ..views import STREAMING, make_view
 from ..views.readouts import ControlValues, RunReadouts, StudyReadouts
-from ..views.view import Sources
+from ..views.view import Sources, View
 from .channel import Channel
 from .commands import Commands
 from .desk import Desk
 from .runner import Runner
 from .state import State
 
-_FRAMES_IN_FLIGHT = 2
+_RECEIPTS_AWAITED, _SECONDS_BETWEEN_RECEIPTS = 2, 0.6
 _SLOW_INTERVAL = 1 / 6  # with no streaming view on the screen, or for a client that acknowledges nothing
 log = logging.getLogger(__name__)
 
 
 class Visitor:
-    """A frame is computed only when the browser has painted the last but one, so none can queue up.
-
-    A hidden page paints nothing, and so its run waits.
+    """The browser sends a receipt when it has painted a frame. With two receipts missing the run waits, so
+    frames cannot queue up, and a hidden page, which paints nothing, costs nothing.
     """
 
     def __init__(self, document: Document, lab: Lab, settings: Settings, notice: str) -> None:
@@ -38,14 +37,15 @@ class Visitor:
         self.channel = Channel(self._receive)
         self.runner = Runner(self.state, lab)
         self.desk = Desk(self.state, lab.backend, self._on_news)
-        sources = Sources(self.state, self.runner, self.desk, self.channel)
-        self.views = make_views(sources)
+        self._sources = sources = Sources(self.state, self.runner, self.desk, self.channel)
+        self._views: dict[str, View] = {}
         self.controls = ControlValues(sources)
         self._readouts = (self.controls, RunReadouts(sources), StudyReadouts(sources))
         self._commands = Commands(self)
         self._notice = notice
-        self._frames_sent = 0
-        self._frames_seen: int | None = None
+        self._receipts_asked = 0
+        self._receipts_got: int | None = None
+        self._last_asked = 0.0
         self._news = True
         self._wake = asyncio.Event()
         self._loop = asyncio.get_running_loop()
@@ -70,7 +70,7 @@ class Visitor:
         """Handle ``{"number": …, "seen": …, "do": …, "with": {…}}``. Bokeh holds the document's lock."""
         try:
             message = json.loads(text)
-            self._frames_seen = max(int(message["seen"]), self._frames_seen or 0)
+            self._receipts_got = max(int(message["seen"]), self._receipts_got or 0)
             if "do" in message:
                 self.channel.call("answer", "", int(message["number"]))
                 self._obey(message["do"], message.get("with", {}))
@@ -81,9 +81,9 @@ class Visitor:
     def _obey(self, name: str, arguments: dict[str, object]) -> None:
         try:
             if name == "hello":  # what was sent before the page listened is lost
-                self._frames_seen = self._frames_sent
+                self._receipts_got = self._receipts_asked
                 self.channel.forget()
-                for view in (*self.views.values(), *self._readouts):
+                for view in (*self._views.values(), *self._readouts):
                     view.invalidate()
                 self.notify(self._notice)
             elif not name.startswith("_"):
@@ -101,8 +101,9 @@ class Visitor:
 
     def _draw(self) -> None:
         self._news = False
-        visible = (view for name, view in self.views.items() if name in self.state.visible)
-        for view in (*self._readouts, *visible):
+        for name in self.state.visible - self._views.keys():
+            self._views[name] = make_view(name, self._sources)
+        for view in (*self._readouts, *(self._views[name] for name in sorted(self.state.visible))):
             try:
                 view.refresh()
             except Exception:
@@ -122,8 +123,9 @@ class Visitor:
     async def _serve(self) -> None:
         while not self._connected:
             await asyncio.sleep(0.05)
+        due = 0.0
         while self._connected:
-            behind = self._frames_seen is not None and self._frames_sent - self._frames_seen >= _FRAMES_IN_FLIGHT
+            behind = self._receipts_got is not None and self._receipts_asked - self._receipts_got >= _RECEIPTS_AWAITED
             self.busy = self.state.running and not self.hidden
             if self.hidden or behind or not (self._news or self.runner.has_work):
                 self._wake.clear()
@@ -131,29 +133,30 @@ class Visitor:
                     async with asyncio.timeout(1):  # a closed socket wakes nobody
                         await self._wake.wait()
                 continue
-            began, interval = monotonic(), self._interval()
+            interval = self._interval()
+            due = max(due + interval, monotonic() + interval / 2)  # a late frame does not delay the next
             if self.runner.has_work:
                 try:
                     await self.runner.next_frame(interval)
                 except Exception:
                     self._fail("A run")
-            await self._send_frame()
-            await asyncio.sleep(began + interval - monotonic())
+            await self._document.session_context.with_locked_document(self._send_frame)
+            await asyncio.sleep(due - monotonic())
         self.close()
 
     def _interval(self) -> float:
-        watched = self._frames_seen is not None and self.state.visible & STREAMING
+        watched = self._receipts_got is not None and self.state.visible & STREAMING
         return max(self._lab.frame_interval(), 0 if watched else _SLOW_INTERVAL)
 
-    async def _send_frame(self) -> None:
-        """Bokeh keeps the lock until the socket has taken a message, so a stalled socket stops us here."""
-        sent = asyncio.Event()
+    async def _send_frame(self, document: Document) -> None:
+        """The caller waits until the socket has taken the message, so a stalled socket stops the run."""
+        self.channel.call("frame", "", self._ask_for_receipt())
+        self._draw()
 
-        def send() -> None:
-            sent.set()
-            self._frames_sent += 1
-            self.channel.call("frame", "", self._frames_sent)
-            self._draw()
-
-        self._document.add_next_tick_callback(send)
-        await sent.wait()
+    def _ask_for_receipt(self) -> int | None:
+        """A receipt costs as much as a frame, so a loaded server asks only now and then."""
+        if self._lab.loaded and monotonic() - self._last_asked < _SECONDS_BETWEEN_RECEIPTS:
+            return None
+        self._last_asked = monotonic()
+        self._receipts_asked += 1
+        return self._receipts_asked

@@ -34,10 +34,13 @@ _PLOTS = {
 }
 
 
+VIEWS = frozenset({"lattice", *_PLOTS})
+
+
 @cache
-def built_plots() -> dict[str, PlotView]:
-    return {name: view(name) for name, view in _PLOTS.items()}
+def built_plot(name: str) -> PlotView:
+    return _PLOTS[name](name)
 
 
-def make_views(sources: Sources) -> dict[str, View]:
-    return {"lattice": LatticeView(sources), **{name: plot.bound_to(sources) for name, plot in built_plots().items()}}
+def make_view(name: str, sources: Sources) -> View:
+    return LatticeView(sources) if name == "lattice" else built_plot(name).bound_to(sources)

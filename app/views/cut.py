@@ -50,6 +50,9 @@ class CutView(PlotView):
 
     def draw(self, p: Parameters, along: str, overlays: Same, swept: Same, toured: Same) -> None:
         name, limit, channel = self._quantity, plane_limits(p)[along], self.channel
+        channel.data(self._here, x=[getattr(p, along)])
+        if not self.is_new("curves", without(p, along), along, limit, overlays, swept, toured):
+            return
         rates, theory = _cut(without(p, along), along, limit)
         values = getattr(theory, name)
         top = round_up(values.max(), (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)) if QUANTITIES[name].unit else 1.0
@@ -57,7 +60,6 @@ class CutView(PlotView):
         channel.limits(self.plot.y_range, -0.03 * top, _HEADROOM * top)
         channel.properties(self.plot.xaxis[0], axis_label=RATE_AXES[along])
         channel.data(self._mean_field, x=rates, y=values)
-        channel.data(self._here, x=[getattr(p, along)])
         self._draw_phases(rates, theory.phase, 1.1 * top)
 
         for theory_name, line in self._overlays.items():

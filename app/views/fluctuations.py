@@ -91,12 +91,15 @@ class SpectrumView(_FluctuationView):
             note = f"Dashed: the Lorentzian 1/(ω² + γ²), with γ = {pinning_rate(p):.2g} s⁻¹."
             note += " It is known to fail when fuel is short." * (state.fuel_level < FUEL_LIMITED_BELOW)
             return (omega, shock_spectrum(p, omega)), note
-        anchor = np.searchsorted(omega, omega[-1] / 3)
-        ends, exponent = omega[-1] * np.array([1 / 15, 1]), -1.5 if state.phase == "MC" else -2
-        guide = ends, 5 * power[anchor - 3 : anchor + 4].mean() * (ends / omega[anchor]) ** exponent
+        # Linear theory turns from ω⁻² to ω^(−3/2) where spreading outruns drift, at v²/D with D = k/2.
+        turn = 2 * p.a * p.T_bar * state.fuel_level * (1 - 2 * state.plateau) ** 2
+        ends = np.array([omega[-1] / 15, np.clip(turn, omega[-1] / 15, omega[-1]), omega[-1]])
+        shape = (ends / ends[1]) ** [-2, 0, -1.5]
+        guide = ends, 4 * power[-8:].mean() * shape / shape[-1]
         if state.phase == "MC":
-            return guide, "Dashed: the slope −3/2. Fluctuations stand still in this phase, so there are no dips."
-        return guide, f"Dotted: dips expected at multiples of 2πv/L = {dip_frequency(p):.2g} rad/s. Dashed: the slope −2."
+            return guide, "Dashed: the slope −3/2 of linear theory. Fluctuations do not drift here, so there are no dips."
+        slopes = "the slope −2" if turn >= omega[-1] else "the slope −3/2" if turn <= ends[0] else "the slopes −2, then −3/2"
+        return guide, f"Dotted: dips expected at multiples of 2πv/L = {dip_frequency(p):.2g} rad/s. Dashed: {slopes}."
 
     def limits(self, x: np.ndarray, y: np.ndarray) -> tuple[float, float, float, float]:
         low, high = math.floor(math.log10(y[y > 0].min())), math.ceil(math.log10(y.max()) + 0.3)

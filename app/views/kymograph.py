@@ -22,24 +22,19 @@ class KymographView(PlotView):
         self._image = source("image", "x", "y", "dw", "dh")
         shades = [f"{QUANTITIES['density'].colour}{alpha:02x}" for alpha in range(0, 256, 17)]
         plot.image(source=self._image, color_mapper=LinearColorMapper(shades, low=0, high=255))
-        self._edition: object = None
         self._sent = 0
         return plot
 
     def inputs(self) -> tuple[Any, ...]:
         return (self.runner.frame,)
 
-    def invalidate(self) -> None:
-        super().invalidate()
-        self._edition = None
-
     def draw(self, frame: Frame | None) -> None:
         if frame is None:
             return
         (edition, made, rows), L = frame.kymograph, frame.settings.parameters.L
-        fresh = edition is not self._edition
+        fresh = self.is_new("picture", edition)
         new_rows = rows if fresh else rows[max(len(rows) - (made - self._sent), 0) :]
-        self._edition, self._sent = edition, made
+        self._sent = made
         self.channel.limits(self.plot.x_range, 0.5, L + 0.5)
         self.channel.limits(self.plot.y_range, -frame.window, 0)
         if fresh or new_rows:

@@ -6,10 +6,9 @@ import numpy as np
 from bokeh.models import ColorBar, CustomJSHover, HoverTool, LinearColorMapper, Plot
 from bokeh.palettes import Inferno256, RdBu11, Viridis256, interp_palette
 from bokeh.transform import transform
-from xarray import Dataset
 
 from tasep_core import Parameters, Settings
-from tasep_core.sweeps.dataset import job_of
+from tasep_core.parameters import RANGES
 
 from ..axes import plane_limits, round_up
 from ..palette import GREY
@@ -56,29 +55,23 @@ class MapView(PlotView):
         formatters = {f"@{name}": digits for name in ("x", "y", "value", "error", "theory")}
         plot.add_tools(HoverTool(renderers=[cells], tooltips=tips, formatters=formatters))
         move_on_click(plot)
-        self._map_drawn: object = None
         return plot
 
     def inputs(self) -> tuple[Any, ...]:
         return self.state.parameters, Same(self.desk.result("map")), self.state.map_quantity
 
-    def invalidate(self) -> None:
-        super().invalidate()
-        self._map_drawn = None
-
     def draw(self, p: Parameters, shown: Same, quantity: str) -> None:
         """A map keeps its own axes and boundaries when the sliders have moved on."""
-        result: Dataset | None = shown.value
+        result = shown.value
         if result is None:
             mapped, (right, top) = p, plane_limits(p).values()
         else:
-            mapped = job_of(result).parameters
+            mapped = Parameters(**{name: result.attrs.get(name, 0) for name in RANGES})
             right, top = (float(result[name][0] + result[name][-1]) for name in RATE_AXES)
         self.channel.limits(self.plot.x_range, 0, right)
         self.channel.limits(self.plot.y_range, 0, top)
         draw_point(self.channel, self._point, p, right, top)
-        if self._map_drawn != (mapped, shown, quantity):
-            self._map_drawn = mapped, shown, quantity
+        if self.is_new("map", mapped, shown, quantity):
             self._draw_boundaries(mapped, right, top)
             self.channel.properties(self._bar, title=MAP_QUANTITIES[quantity] + " (s⁻¹)" * (quantity == "current"))
             self.channel.show("map-empty", result is None)
@@ -97,7 +90,7 @@ class MapView(PlotView):
             self.channel.data(lines, xs=[x for x, _ in boundaries], ys=[y for _, y in boundaries])
         self.channel.data(self._labels, **label_columns(labels))
 
-    def _draw_cells(self, result: Dataset, quantity: str, right: float, top: float) -> None:
+    def _draw_cells(self, result: Any, quantity: str, right: float, top: float) -> None:
         name = "density" if quantity == "difference" else quantity
         value, error, theory, phase, settled = (
             result[key].values.ravel() for key in (name, f"{name}_error", f"{name}_theory", "phase", "settled")
@@ -121,7 +114,7 @@ class MapView(PlotView):
         )
         self.channel.data(self._doubts, x=x[~settled], y=y[~settled])
 
-    def _describe(self, result: Dataset, p: Parameters) -> None:
+    def _describe(self, result: Any, p: Parameters) -> None:
         settled = result["settled"].values
         self.channel.text(
             "map-about",

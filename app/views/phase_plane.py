@@ -10,6 +10,7 @@ from ..axes import plane_limits
 from ..palette import INK, PHASES, QUANTITIES
 from ..plane import Label, plane
 from ..session.channel import Channel
+from ..studies.maps import without
 from .plotting import add_line, add_lines, add_words, move_on_click, new_plot, source
 from .view import PlotView
 
@@ -34,6 +35,9 @@ class PlaneView(PlotView):
 
     def draw(self, p: Parameters) -> None:
         right, top = plane_limits(p).values()
+        draw_point(self.channel, self._point, p, right, top)
+        if not self.is_new("regions", without(p, *RATE_AXES), right, top):
+            return
         regions, labels, boundaries, onset = plane(p, right, top)
         self.channel.limits(self.plot.x_range, 0, right)
         self.channel.limits(self.plot.y_range, 0, top)
@@ -43,11 +47,10 @@ class PlaneView(PlotView):
         self.channel.data(self._onset, x=onset[0], y=onset[1])
         self.channel.show("onset", len(onset[0]))
         self.channel.data(self._labels, **label_columns(labels))
-        draw_point(self.channel, self._point, p, right, top)
 
 
 def label_columns(labels: list[Label]) -> dict[str, list]:
-    return {name: [getattr(label, name) for label in labels] for name in Label._fields}
+    return {name: [getattr(label, name) for label in labels] for name in ("x", "y", "text")}
 
 
 def add_point(plot: Any) -> ColumnDataSource:

@@ -56,7 +56,7 @@ def source(*columns: str) -> ColumnDataSource:
 def add_line(plot: Any, colour: str, dash: str = "solid", width: float = 2, **style: object) -> ColumnDataSource:
     """Simulation is solid, and theory dashed or dotted."""
     data = source("x", "y")
-    plot.line(source=data, line_color=colour, line_dash=dash, line_width=width, line_join="round", **style)
+    plot.line(source=data, line_color=colour, line_dash=dash, line_width=width, line_join="bevel", **style)
     return data
 
 

@@ -14,7 +14,7 @@ from ..palette import INK, OVERLAYS, QUANTITIES
 from ..studies.overlays import THEORIES, Profiles
 from ..wording import rounded
 from .plotting import add_line, new_plot
-from .view import PlotView
+from .view import PlotView, Same
 
 _MOST_POINTS = 1000
 
@@ -26,19 +26,13 @@ class ProfileView(PlotView):
         self._long_run = add_line(plot, colour, width=2.5)
         self._mean_field = add_line(plot, INK, "dashed", 1.5)
         self._overlays = {name: add_line(plot, style.colour, style.dash, 2.5) for name, style in OVERLAYS.items()}
-        self._theory_drawn: object = None
         return plot
 
     def inputs(self) -> tuple[Any, ...]:
         return self.runner.frame, self.state.parameters, self.desk.overlays("profile overlays")
 
-    def invalidate(self) -> None:
-        super().invalidate()
-        self._theory_drawn = None
-
     def draw(self, frame: Frame | None, p: Parameters, overlays: Profiles | None) -> None:
-        if self._theory_drawn != (p, overlays):
-            self._theory_drawn = p, overlays
+        if self.is_new("theory", p, overlays):
             self.channel.limits(self.plot.x_range, 0, p.L + 1)
             self._send(self._mean_field, mean_field_profile(p))
             for name in THEORIES:
@@ -47,7 +41,8 @@ class ProfileView(PlotView):
         if frame:
             self._send(self._recent, frame.recent)
             self._send(self._long_run, frame.long_run)
-            self._send(self._overlays["transient"], frame.transient)
+            if self.is_new("transient", Same(frame.transient)):
+                self._send(self._overlays["transient"], frame.transient)
             self.channel.text("recent-span", rounded(frame.recent_span))
 
     def _send(self, line: ColumnDataSource, profile: np.ndarray | None) -> None:

@@ -37,7 +37,7 @@ class View:
 
     def __init__(self, sources: Sources) -> None:
         self.state, self.runner, self.desk, self.channel = sources
-        self._drawn: tuple[Any, ...] | None = None
+        self._drawn: dict[str, object] = {}
 
     def inputs(self) -> tuple[Any, ...]:
         """The arguments of `draw`."""
@@ -47,13 +47,17 @@ class View:
         raise NotImplementedError
 
     def invalidate(self) -> None:
-        self._drawn = None
+        self._drawn = {}
 
     def refresh(self) -> None:
         inputs = self.inputs()
-        if inputs != self._drawn:
-            self._drawn = inputs
+        if self.is_new("all", *inputs):
             self.draw(*inputs)
+
+    def is_new(self, part: str, *inputs: object) -> bool:
+        """Whether a part was last drawn from other inputs. The caller draws it now."""
+        changed, self._drawn[part] = self._drawn.get(part) != inputs, inputs
+        return changed
 
 
 class PlotView(View):
@@ -80,6 +84,6 @@ class PlotView(View):
         return view
 
     def refresh(self) -> None:
-        if self._drawn is None:
+        if not self._drawn:
             self.channel.call("plot", self.name, self.blueprint)
         super().refresh()

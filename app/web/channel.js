@@ -81,6 +81,7 @@ const operations = {
     answered?.()
   },
   frame(_, number) {
+    if (number === null) return // no receipt is wanted
     requestAnimationFrame(() => {
       channel.seen = number
       channel.send()

@@ -54,7 +54,7 @@ function reportWhatIsSeen() {
   const observer = new IntersectionObserver((entries) => {
     for (const { target, isIntersecting } of entries) onScreen[isIntersecting ? "add" : "delete"](target.dataset.view)
     report()
-  })
+  }, { rootMargin: "-25px 0px" })
   all("[data-view]").forEach((card) => observer.observe(card))
   document.addEventListener("visibilitychange", report)
   if (document.hidden) report()
@@ -77,6 +77,7 @@ function connect() {
         channel.model = null
         showLost("The connection to the server was lost.")
       })
+      skipStyleLookups()
       channel.open(model)
       reportWhatIsSeen()
     } else if (Date.now() - began > 1000 * SECONDS_TO_CONNECT) {

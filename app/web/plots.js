@@ -58,6 +58,12 @@ function restylePlots() {
   lattice.paint()
 }
 
+/** Bokeh asks the style sheet about every colour and font at every paint: half a frame's time, for nothing. */
+function skipStyleLookups() {
+  Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+  Object.defineProperty(Bokeh.require("models/plots/plot_canvas").PlotView.prototype, "base_font_size", { get: () => look.size })
+}
+
 /** Make this page's copy of a plot. Its models never talk back to the server. */
 operations.plot = (name, blueprint) => {
   if (plots.has(name)) return
