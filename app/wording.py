@@ -25,7 +25,9 @@ def rounded(value: float) -> str:
 
 def parameter_line(parameters: Parameters, *without: str) -> str:
     values = asdict(parameters).items()
-    return ", ".join(f"{CONTROLS[name].symbol}\u00a0=\u00a0{typed(x)}" for name, x in values if name not in without)
+    return ", ".join(
+        f"{CONTROLS[name].symbol}\u00a0=\u00a0{typed(x)}" for name, x in values if name not in without
+    )
 
 
 def phase_title(theory: MeanField[str, float]) -> str:
@@ -49,12 +51,15 @@ def what_limits_the_flow(p: Parameters, theory: MeanField[str, float]) -> str:
             return f"Nothing keeps flowing, because {reason}."
     if is_fuel_limited(theory):
         slowed = f"Fuel limits the flow: hops run at {100 * theory.fuel_level:.2g}% of full speed"
-        return slowed + {
-            "LD": ", and the entry sets the density.",
-            "HD": ", and the exit sets the density.",
-            "MC": ", and neither end matters.",
-            "SP": ", and a wall stands where entry and exit balance.",
-        }[theory.phase]
+        return (
+            slowed
+            + {
+                "LD": ", and the entry sets the density.",
+                "HD": ", and the exit sets the density.",
+                "MC": ", and neither end matters.",
+                "SP": ", and a wall stands where entry and exit balance.",
+            }[theory.phase]
+        )
     if theory.phase == "LD" and theory.entry_rate < 0.5 * p.alpha0:
         return "The supply of particles limits the flow: the reservoir is low, so entry is slow."
     if theory.phase == "SP" and math.isinf(p.N):

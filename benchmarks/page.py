@@ -53,7 +53,9 @@ def frames_per_second(page: Page, seconds: float = 5) -> float:
 
 
 def slider_delays(page: Page, moves: int = 40) -> str:
-    return "median {:.0f} ms, 95th percentile {:.0f} ms".format(*np.percentile(page.evaluate(_SLIDER, moves), [50, 95]))
+    return "median {:.0f} ms, 95th percentile {:.0f} ms".format(
+        *np.percentile(page.evaluate(_SLIDER, moves), [50, 95])
+    )
 
 
 def main() -> None:
@@ -83,7 +85,9 @@ def main() -> None:
 
             page = open_page(browser, lab.url)[0]
             page.get_by_label("Speed", exact=True).press("End")
-            print(f"frames per second at full speed: {frames_per_second(page):.1f}, {page.inner_text('[data-text=achieved]')}")
+            print(
+                f"frames per second at full speed: {frames_per_second(page):.1f}, {page.inner_text('[data-text=achieved]')}"
+            )
             page.close()
 
             page = open_page(browser, lab.url)[0]

@@ -43,11 +43,14 @@ class _Parser(argparse.ArgumentParser):
 def parse(arguments: list[str]) -> argparse.Namespace:
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("-h", "--help", "--version")):
         arguments = ["serve", *arguments]
-    parser = _Parser(prog="tasep-lab", description="The exclusion process with limited particles and fuel carriers.")
+    parser = _Parser(
+        prog="tasep-lab", description="The exclusion process with limited particles and fuel carriers."
+    )
     parser.add_argument("--version", action="version", version=f"TASEP Lab {__version__}")
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     serve, theory, run, sweep, reproduce = (
-        subparsers.add_parser(name, help=text, description=text.capitalize() + ".") for name, text in COMMANDS.items()
+        subparsers.add_parser(name, help=text, description=text.capitalize() + ".")
+        for name, text in COMMANDS.items()
     )
     sweep.epilog = _AXIS_HELP
     for command in (serve, theory, run, sweep):
@@ -59,8 +62,18 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     for command in (serve, run, sweep):
         command.add_argument("--start", help="empty, full or steady")
     for command in (run, sweep):
-        command.add_argument("--duration", metavar="S", default=DEFAULT_DURATION, help="model seconds to average over (%(default)g)")
-        command.add_argument("--burn-in", metavar="S", default=DEFAULT_BURN_IN, help="model seconds to discard first (%(default)g)")
+        command.add_argument(
+            "--duration",
+            metavar="S",
+            default=DEFAULT_DURATION,
+            help="model seconds to average over (%(default)g)",
+        )
+        command.add_argument(
+            "--burn-in",
+            metavar="S",
+            default=DEFAULT_BURN_IN,
+            help="model seconds to discard first (%(default)g)",
+        )
     for command in (theory, run):
         command.add_argument("--json", action="store_true", help="print JSON")
     sweep.add_argument("--out", required=True, metavar="FILE", help="the result, a .nc or .csv file")
@@ -85,7 +98,9 @@ def _add_parameters(command: argparse.ArgumentParser, several: bool) -> None:
 
 
 def _add_serving(serve: argparse.ArgumentParser) -> None:
-    group = serve.add_argument_group("serving", "Each of these can be set in the environment too, as in TASEP_LAB_MAX_VISITORS.")
+    group = serve.add_argument_group(
+        "serving", "Each of these can be set in the environment too, as in TASEP_LAB_MAX_VISITORS."
+    )
     for name, default, text in (
         ("port", 5006, "the port to listen on (%(default)s)"),
         ("address", "127.0.0.1", "the address to listen on; 0.0.0.0 opens it to the network (%(default)s)"),
@@ -116,7 +131,9 @@ def values_of(name: str, words: list[str]) -> float | list[float]:
     if len(words) > 1 or ";" in text:
         return [allowed.parse(word.rstrip(",")) for word in text.replace(";", " ").split()]
     if text.count(",") == 1 and re.fullmatch(r"[1-9]\d*,\d\d+", text.strip()) and not allowed.whole:
-        raise ValueError(f"{name} = {quote(text)} is ambiguous: write {text.replace(',', ' ')} or {text.replace(',', '.')}.")
+        raise ValueError(
+            f"{name} = {quote(text)} is ambiguous: write {text.replace(',', ' ')} or {text.replace(',', '.')}."
+        )
     try:
         return allowed.parse(text)
     except ValueError:
@@ -128,10 +145,14 @@ def values_of(name: str, words: list[str]) -> float | list[float]:
 def _spaced(allowed: Range, text: str) -> list[float]:
     parts = [part.strip() for part in text.lower().split(":")]
     if len(parts) < 3 or parts[3:] not in ([], ["log"]):
-        raise ValueError(f"{allowed.name} must be FIRST:LAST:COUNT or FIRST:LAST:COUNT:log; got {quote(text)}.")
+        raise ValueError(
+            f"{allowed.name} must be FIRST:LAST:COUNT or FIRST:LAST:COUNT:log; got {quote(text)}."
+        )
     first, last = map(allowed.parse, parts[:2])
     count = int(Range(f"The count for {allowed.name}", 1, MAX_CELLS, whole=True).parse(parts[2]))
     if np.isinf([first, last]).any() or (parts[3:] and min(first, last) <= 0):
-        raise ValueError(f"The ends of {allowed.name}'s range must be finite, and above 0 on a log scale; got {quote(text)}.")
+        raise ValueError(
+            f"The ends of {allowed.name}'s range must be finite, and above 0 on a log scale; got {quote(text)}."
+        )
     values = (np.geomspace if parts[3:] else np.linspace)(first, last, count)
     return [round(value) if allowed.whole else float(f"{value:.15g}") for value in values.tolist()]

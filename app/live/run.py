@@ -129,7 +129,9 @@ class LiveRun:
         if order.parameters != run.parameters:
             run.parameters = order.parameters
             self._averages, self._report = Averages(run), None
-            self._history.mark(Change(run.time, run.parameters, mean_field(run.parameters)), self._window / 50)
+            self._history.mark(
+                Change(run.time, run.parameters, mean_field(run.parameters)), self._window / 50
+            )
         if not order.with_transient:
             self._transient = None
         elif self._transient is None:
@@ -148,7 +150,9 @@ class LiveRun:
         if self._transient:
             steps = max(_SITE_STEPS_PER_CALL // run.parameters.L, 1)
             earlier = self._transient
-            self._transient = evolve_sites(run.parameters, duration, SiteState(earlier.profile, earlier.fuel_level), max_steps=steps)
+            self._transient = evolve_sites(
+                run.parameters, duration, SiteState(earlier.profile, earlier.fuel_level), max_steps=steps
+            )
             duration = self._transient.time
         run.advance(duration, time_limit=deadline - perf_counter())
         occupancy = run.occupancy

@@ -68,9 +68,13 @@ class Drawing:
 
     def record(self, panel: Any, series: str, x: Any, y: Any, **more: Any) -> None:
         names = {"x_name": panel.get_xlabel(), "y_name": panel.get_ylabel()}
-        self._tables.append(pd.DataFrame({"panel": panel.get_label(), "series": series, **names, "x": x, "y": y, **more}))
+        self._tables.append(
+            pd.DataFrame({"panel": panel.get_label(), "series": series, **names, "x": x, "y": y, **more})
+        )
 
-    def line(self, panel: Any, series: str, x: Any, y: Any, style: str = "-", legend: bool = True, **look: Any) -> None:
+    def line(
+        self, panel: Any, series: str, x: Any, y: Any, style: str = "-", legend: bool = True, **look: Any
+    ) -> None:
         self.record(panel, series, x, y)
         panel.plot(x, y, style, label=series if legend else None, **look)
 
@@ -79,7 +83,9 @@ class Drawing:
         x, y, error, settled = map(np.asarray, (x, y, error, settled))
         self.record(panel, series, x, y, error=error, settled=settled)
         for chosen, face, label in ((settled, colour, series), (~settled, "white", None)):
-            panel.errorbar(x[chosen], y[chosen], error[chosen], fmt="o", ms=4.5, color=colour, mfc=face, label=label)
+            panel.errorbar(
+                x[chosen], y[chosen], error[chosen], fmt="o", ms=4.5, color=colour, mfc=face, label=label
+            )
 
     @property
     def table(self) -> pd.DataFrame | None:

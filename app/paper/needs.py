@@ -13,7 +13,7 @@ from tasep_core.theory import mean_field_grid
 
 PAPER_EVENTS, PAPER_BURN_IN_EVENTS = 4e7, 5e6
 _NANOSECONDS_PER_HOP = 25
-_NANOSECONDS_PER_PIECE = 1.5e9
+_NANOSECONDS_PER_PIECE = 5e8
 
 Arrays = dict[str, np.ndarray]
 
@@ -33,14 +33,18 @@ def events_per_second(parameters: Parameters, **varied: np.ndarray) -> float:
     return float(mean_field_grid(parameters, **varied).current.min()) * 2 * parameters.L * parameters.M
 
 
-def grid(effort: Effort, parameters: Parameters, quick_duration: float, least: float = 0, **axes: np.ndarray) -> Job:
+def grid(
+    effort: Effort, parameters: Parameters, quick_duration: float, least: float = 0, **axes: np.ndarray
+) -> Job:
     """A sweep. In the full run even its slowest cell has the paper's number of events."""
     mesh = dict(zip(axes, np.ix_(*axes.values()), strict=True))
     seconds_per_event = 1.1 / events_per_second(parameters, **mesh)
     if effort.quick:
         return Job.checked(parameters, axes, quick_duration, quick_duration / 5, effort.seed, "steady")
     duration = max(PAPER_EVENTS * seconds_per_event, least, quick_duration)
-    return Job.checked(parameters, axes, duration, duration * PAPER_BURN_IN_EVENTS / PAPER_EVENTS, effort.seed, "steady")
+    return Job.checked(
+        parameters, axes, duration, duration * PAPER_BURN_IN_EVENTS / PAPER_EVENTS, effort.seed, "steady"
+    )
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,17 @@ class Series:
     def run(self, seeds: list[int]) -> Arrays:
         duration = self.samples * self.interval
         rows = [
-            self.reduce(time_series(self.parameters, duration, self.interval, self.burn_in, seed, start="steady", profiles=self.profiles))
+            self.reduce(
+                time_series(
+                    self.parameters,
+                    duration,
+                    self.interval,
+                    self.burn_in,
+                    seed,
+                    start="steady",
+                    profiles=self.profiles,
+                )
+            )
             for seed in seeds
         ]
         return {name: np.array([row[name] for row in rows]) for name in rows[0]}
@@ -79,4 +93,6 @@ Need = Job | Series
 
 def cost(need: Need) -> float:
     """Nanoseconds of work, roughly."""
-    return need.cost_of_one * need.count if isinstance(need, Series) else sum(b.cost for b in plan_batches(need))
+    return (
+        need.cost_of_one * need.count if isinstance(need, Series) else sum(b.cost for b in plan_batches(need))
+    )

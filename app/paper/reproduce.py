@@ -22,10 +22,12 @@ from .figure import Claim, Drawing, Figure
 from .gathering import gather
 from .needs import Effort, Need, Series
 
-FIGURES = dict(sorted((schematic.FIGURES | planes.FIGURES | cuts.FIGURES | spectra.FIGURES | walls.FIGURES).items()))
+FIGURES = dict(
+    sorted((schematic.FIGURES | planes.FIGURES | cuts.FIGURES | spectra.FIGURES | walls.FIGURES).items())
+)
 FORMAT_VERSION = 1
 
-_SLIDE_INCHES, _DOTS_PER_INCH = (12.8, 7.2), 150  # 1920 × 1080
+_SLIDE_INCHES, _DOTS_PER_INCH = (12.8, 7.2), 150  # 1920 × 1080, less any empty margin
 _STYLE = {
     "font.size": 14,
     "axes.titlesize": 14,
@@ -44,7 +46,9 @@ class Finished(NamedTuple):
     files: dict[str, bytes]
 
 
-def reproduce(numbers: list[int], folder: Path, quick: bool, seed: int | None, workers: int | None, overwrite: bool) -> Path:
+def reproduce(
+    numbers: list[int], folder: Path, quick: bool, seed: int | None, workers: int | None, overwrite: bool
+) -> Path:
     """Compute these figures, or all, into `folder`, and return the report's path. The default seed is 1."""
     effort, numbers = Effort(quick, 1 if seed is None else seed), numbers or list(FIGURES)
     job = {"figures": numbers, **effort._asdict()}
@@ -70,7 +74,9 @@ def reproduce(numbers: list[int], folder: Path, quick: bool, seed: int | None, w
     return report
 
 
-def _claim_folder(folder: Path, report: Path, checkpoints: Checkpoints, job: dict[str, Any], overwrite: bool) -> None:
+def _claim_folder(
+    folder: Path, report: Path, checkpoints: Checkpoints, job: dict[str, Any], overwrite: bool
+) -> None:
     """Fail before the work if its result could not be written, or would replace another."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -89,16 +95,27 @@ def _stamp(job: dict[str, Any]) -> str:
 
 
 def _draw(number: int, data: dict[str, Any], needs: dict[str, Need], effort: Effort) -> Finished:
-    image, origin = io.BytesIO(), {"seed": effort.seed, "quick": effort.quick, "tasep_lab_version": __version__}
+    image, origin = (
+        io.BytesIO(),
+        {"seed": effort.seed, "quick": effort.quick, "tasep_lab_version": __version__},
+    )
     with matplotlib.rc_context(_STYLE):
         drawing = Drawing(Canvas(_SLIDE_INCHES, _DOTS_PER_INCH, layout="constrained"))
         FIGURES[number].draw(drawing, data)
-        drawing.canvas.savefig(image, format="png", metadata={"Description": json.dumps(origin)})
+        drawing.canvas.savefig(
+            image, format="png", bbox_inches="tight", metadata={"Description": json.dumps(origin)}
+        )
     files = {f"figure-{number:02}.png": image.getvalue()}
     if (table := drawing.table) is not None:
         text = table.assign(**origin, format_version=FORMAT_VERSION).to_csv(index=False, lineterminator="\n")
         files[f"figure-{number:02}.csv"] = text.encode()
-    return Finished(number, FIGURES[number], "; ".join(dict.fromkeys(map(_describe, needs.values()))), drawing.claims, files)
+    return Finished(
+        number,
+        FIGURES[number],
+        "; ".join(dict.fromkeys(map(_describe, needs.values()))),
+        drawing.claims,
+        files,
+    )
 
 
 def _describe(need: Need) -> str:
@@ -110,4 +127,6 @@ def _describe(need: Need) -> str:
 def _page(finished: list[Finished], job: dict[str, Any]) -> str:
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
-    return environment.get_template("report.html").render(figures=finished, stamp=_stamp(job), version=__version__, **{k: job[k] for k in ("quick", "seed")})
+    return environment.get_template("report.html").render(
+        figures=finished, stamp=_stamp(job), version=__version__, **{k: job[k] for k in ("quick", "seed")}
+    )

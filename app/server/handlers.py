@@ -92,7 +92,10 @@ class SocketHandler(WSHandler):
         texts = message.header_json, message.metadata_json, message.content_json
         parts = [_websocket_frame(text.encode(), binary=False) for text in texts]
         for buffer in message.buffers:
-            parts += _websocket_frame(json.dumps(buffer.ref).encode(), False), _websocket_frame(buffer.to_bytes(), True)
+            parts += (
+                _websocket_frame(json.dumps(buffer.ref).encode(), False),
+                _websocket_frame(buffer.to_bytes(), True),
+            )
         if self.ws_connection and not self.ws_connection.is_closing():
             with suppress(StreamClosedError):
                 await self.ws_connection.stream.write(b"".join(parts))  # type: ignore[attr-defined]
@@ -106,7 +109,9 @@ def _websocket_frame(payload: bytes, binary: bool) -> bytes:
     kind, size = 0x82 if binary else 0x81, len(payload)
     if size < 126:
         return struct.pack("!BB", kind, size) + payload
-    return (struct.pack("!BBH", kind, 126, size) if size < 2**16 else struct.pack("!BBQ", kind, 127, size)) + payload
+    return (
+        struct.pack("!BBH", kind, 126, size) if size < 2**16 else struct.pack("!BBQ", kind, 127, size)
+    ) + payload
 
 
 def _host(address: str) -> str:

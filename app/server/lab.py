@@ -42,7 +42,11 @@ class Lab:
         self.limits, self.settings, self._cores = limits, settings, available_cores()
         self.visitors: set[Guest] = set()
         self.live_threads = ThreadPoolExecutor(self._cores, "live")
-        self.backend = Backend(_PacedThreads(self._cores, lambda: self._share_of_cores(1.0) / self._cores), self._cores, _LONGEST_SLICE)
+        self.backend = Backend(
+            _PacedThreads(self._cores, lambda: self._share_of_cores(1.0) / self._cores),
+            self._cores,
+            _LONGEST_SLICE,
+        )
 
     @property
     def full(self) -> bool:

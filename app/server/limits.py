@@ -33,12 +33,16 @@ class Limits:
     def check(self, parameters: Parameters) -> None:
         L, M = parameters.L, parameters.M
         if self.max_sites < L * M:
-            raise ValueError(f"Sorry, on this server L × M must be at most {self.max_sites} sites; got L = {L}, M = {M}.")
+            raise ValueError(
+                f"Sorry, on this server L × M must be at most {self.max_sites} sites; got L = {L}, M = {M}."
+            )
         if M > _MAX_LATTICES:
             raise ValueError(f"Sorry, on this page M must be from 1 to {_MAX_LATTICES}; got {M}.")
 
     def check_map_side(self, value: object) -> int:
         side = int(Range("The map's side", 1, 1e9, whole=True).parse(value))
         if side not in self.map_sides:
-            raise ValueError(f"Sorry, on this server a map's side must be one of {self.map_sides}; got {side}.")
+            raise ValueError(
+                f"Sorry, on this server a map's side must be one of {self.map_sides}; got {side}."
+            )
         return side

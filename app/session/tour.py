@@ -32,7 +32,12 @@ class Tour:
     def follow(self, frame: Frame) -> None:
         if self.active and self._state.parameters != self._here:
             self.stop()
-        if self.active and frame.settings.parameters == self._here and frame.report and frame.since_change >= self._stay:
+        if (
+            self.active
+            and frame.settings.parameters == self._here
+            and frame.report
+            and frame.since_change >= self._stay
+        ):
             self.points += ((self._here.beta, frame.report),)
             self._move_on()
 

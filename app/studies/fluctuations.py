@@ -54,9 +54,14 @@ def measure_fluctuations(settings: Settings, study: Study[Fluctuations]) -> None
             study.publish(total)
 
 
-def _with_series(total: Fluctuations | None, series: TimeSeries, seed: int | None, theory: WallTheory | None) -> Fluctuations:
+def _with_series(
+    total: Fluctuations | None, series: TimeSeries, seed: int | None, theory: WallTheory | None
+) -> Fluctuations:
     p, count = series.parameters, total.count + 1 if total else 1
-    spectrum, correlation = power_spectrum(series.density, series.interval), autocorrelation(series.wall_position, _LAGS)
+    spectrum, correlation = (
+        power_spectrum(series.density, series.interval),
+        autocorrelation(series.wall_position, _LAGS),
+    )
     wall, loaded = distribution(series.wall_position * p.L), distribution(series.loaded)
     if total:
         spectrum += total.spectrum

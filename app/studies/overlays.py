@@ -14,7 +14,11 @@ from ..axes import plane_limits
 from ..palette import QUANTITIES
 from .study import Study
 
-THEORIES: dict[str, Callable[[Parameters], Any]] = {"sites": stationary_sites, "wall": wall_theory, "exact": exact_tasep}
+THEORIES: dict[str, Callable[[Parameters], Any]] = {
+    "sites": stationary_sites,
+    "wall": wall_theory,
+    "exact": exact_tasep,
+}
 _CUT_POINTS = 75
 _SLIDER_PAUSE = 0.12  # wait this long for the slider to rest
 

@@ -42,7 +42,12 @@ def new_plot(
         lod_threshold=None,
     )
     for axis in (*plot.below, *plot.left):
-        axis.update(axis_label_text_font_style="normal", axis_label_standoff=3, minor_tick_line_color=None, major_tick_in=0)
+        axis.update(
+            axis_label_text_font_style="normal",
+            axis_label_standoff=3,
+            minor_tick_line_color=None,
+            major_tick_in=0,
+        )
         if not log:
             axis.formatter = CustomJSTickFormatter(code=_SHORT_NUMBER)
     return plot
@@ -53,7 +58,9 @@ def source(*columns: str) -> ColumnDataSource:
     return ColumnDataSource({name: [] for name in columns})
 
 
-def add_line(plot: Any, colour: str, dash: str = "solid", width: float = 2, **style: object) -> ColumnDataSource:
+def add_line(
+    plot: Any, colour: str, dash: str = "solid", width: float = 2, **style: object
+) -> ColumnDataSource:
     """Simulation is solid, and theory dashed or dotted."""
     data = source("x", "y")
     plot.line(source=data, line_color=colour, line_dash=dash, line_width=width, line_join="bevel", **style)

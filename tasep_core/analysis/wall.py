@@ -18,14 +18,15 @@ def count_crossings(profiles: ArrayLike) -> np.ndarray:
 
 
 def crossing_walls(profiles: ArrayLike) -> np.ndarray:
-    """x = i/L where each profile rises through ½ after site i; the middle one of several; nan with none.
+    """x = i/L where each profile rises through ½ after site i; nan where it never does.
 
-    It finds false walls in the boundary layers, and fails where fluctuations outlast the window.
+    Of several such places it takes the one that best divides sparse from dense. It finds false walls in
+    the boundary layers, and fails where fluctuations outlast the window.
     """
-    dense = np.atleast_2d(profiles) > 0.5
-    so_far = (~dense[:, :-1] & dense[:, 1:]).cumsum(axis=1)
-    site = (2 * so_far >= so_far[:, -1:]).argmax(axis=1) + 1
-    return np.where(so_far[:, -1] > 0, site / dense.shape[1], np.nan)
+    excess = np.atleast_2d(np.asarray(profiles, float)) - 0.5
+    rising = (excess[:, :-1] <= 0) & (excess[:, 1:] > 0)
+    site = np.where(rising, excess.cumsum(axis=1)[:, :-1], np.inf).argmin(axis=1) + 1
+    return np.where(rising.any(axis=1), site / excess.shape[1], np.nan)
 
 
 def choose_window(profiles: ArrayLike, share: float = 0.9) -> int | None:
