@@ -30,30 +30,17 @@ class Control:
 
 GROUPS = {
     "Boundaries": (
-        Control(
-            "alpha0", "α₀", "Entry rate", "s⁻¹", "Entry rate when the reservoir is full", _log_stops(0.005, 5)
-        ),
-        Control(
-            "beta", "β", "Exit rate", "s⁻¹", "How fast particles leave the last site", _log_stops(0.002, 2)
-        ),
+        Control("alpha0", "α₀", "Entry rate", "s⁻¹", "Entry rate when the reservoir is full", _log_stops(0.005, 5)),
+        Control("beta", "β", "Exit rate", "s⁻¹", "How fast particles leave the last site", _log_stops(0.002, 2)),
     ),
     "Particles": (
-        Control(
-            "N", "N", "Particles", "", "In the reservoir and on the lattices", _whole(_log_stops(20, 10_000))
-        ),
+        Control("N", "N", "Particles", "", "In the reservoir and on the lattices", _whole(_log_stops(20, 10_000))),
     ),
     "Fuel": (
         Control("V0", "V₀", "Refuelling", "s⁻¹", "Top speed of refuelling carriers", _log_stops(1, 2000)),
         Control("a", "a", "Hop rate", "s⁻¹", "Per loaded carrier: hops run at aT", _log_stops(1e-5, 1e-2)),
         Control("b", "b", "Saturation", "", "Empty carriers that give V₀/2", (0, *_log_stops(1, 5000))),
-        Control(
-            "T_bar",
-            "T̄",
-            "Carriers",
-            "",
-            "Fuel carriers; each hop empties one",
-            _whole(_log_stops(50, 50_000)),
-        ),
+        Control("T_bar", "T̄", "Carriers", "", "Fuel carriers; each hop empties one", _whole(_log_stops(50, 50_000))),
     ),
 }
 ADVANCED = (

@@ -54,8 +54,8 @@ LESSONS = {
         ("Wander as before", "Stay near one place", "Leave the lattice"),
         1,
         (
-            Scene("Unlimited particles", Parameters(0.2, 0.2, inf, inf), 20_000, "steady"),
-            Scene("340 particles", Parameters(0.6, 0.2, 340, inf), 20_000),
+            Scene("Unlimited particles", Parameters(0.2, 0.2, inf, inf), 100_000, "steady"),
+            Scene("340 particles", Parameters(0.6, 0.2, 340, inf), 100_000),
         ),
         "The reservoir pins it near the middle. If the queue grows, the reservoir drains, entry slows and the "
         "queue shrinks again. The entry rate tunes itself to the exit rate, 0.2 s⁻¹, so the line α = β opens "
@@ -69,8 +69,8 @@ LESSONS = {
         ("It triples", "It only doubles", "It falls"),
         1,
         (
-            Scene("Entry at 0.02", Parameters(0.02, 1, inf, 20), 2000, "steady"),
-            Scene("Entry at 0.06", Parameters(0.06, 1, inf, 20), 2000),
+            Scene("Entry at 0.02", Parameters(0.02, 1, inf, 20), 10_000, "steady"),
+            Scene("Entry at 0.06", Parameters(0.06, 1, inf, 20), 10_000),
         ),
         "Each particle takes 499 hops to cross, so 20 carriers a second move at most 0.04 particles a second. "
         "Ask for more and the tank drains to under a fifth, and hops slow until use matches supply. The "

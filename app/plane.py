@@ -58,8 +58,5 @@ def plane(parameters: Parameters, alpha0_max: float, beta_max: float) -> Plane:
     if 0 < edges.fuel_onset < edges.alpha_star:
         corner = alpha0_for_low_density(parameters, edges.fuel_onset)
         if math.isfinite(corner):
-            onset = (
-                np.array([corner, corner, max(far, corner)]),
-                np.array([4 * beta_max, *[edges.fuel_onset] * 2]),
-            )
+            onset = (np.array([corner, corner, max(far, corner)]), np.array([4 * beta_max, *[edges.fuel_onset] * 2]))
     return Plane(regions, labels, list(edges.curves(alpha0_max, beta_max).values()), onset)

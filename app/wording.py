@@ -25,9 +25,7 @@ def rounded(value: float) -> str:
 
 def parameter_line(parameters: Parameters, *without: str) -> str:
     values = asdict(parameters).items()
-    return ", ".join(
-        f"{CONTROLS[name].symbol}\u00a0=\u00a0{typed(x)}" for name, x in values if name not in without
-    )
+    return ", ".join(f"{CONTROLS[name].symbol}\u00a0=\u00a0{typed(x)}" for name, x in values if name not in without)
 
 
 def phase_title(theory: MeanField[str, float]) -> str:

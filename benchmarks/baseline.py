@@ -21,13 +21,11 @@ def time_baseline(p: Parameters, duration: float) -> tuple[int, float]:
 
 
 @njit(nogil=True)
-def _bkl(
-    alpha0: float, beta: float, N: float, V0: float, a: float, b: float, T_bar: int, L: int, end: float
-) -> int:
+def _bkl(alpha0: float, beta: float, N: float, V0: float, a: float, b: float, T_bar: int, L: int, end: float) -> int:
     np.random.seed(1)
     full, ready = np.zeros(L, np.bool_), np.zeros(L, np.int64)
     n_ready, particles, loaded, hops, time = 0, 0, T_bar, 0, 0.0
-    alpha, spends = alpha0 * math.tanh(2 * N / L), V0 < math.inf
+    alpha, spends = alpha0 * math.tanh(2 * N / L), math.inf > V0
     while True:
         hopping = a * loaded * n_ready
         refuelling = hopping + (V0 * (T_bar - loaded) / (b + T_bar - loaded) if spends else 0.0)

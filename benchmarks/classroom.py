@@ -87,16 +87,12 @@ def main() -> None:
                 print(
                     f"  browser: wall after {loaded:.1f} s, {frames_per_second(page, 8):.1f} frames/s, slider {slider_delays(page)}"
                 )
-                print(
-                    f"  server: {process.cpu_percent():.0f}% of a core, {process.memory_info().rss / 1e6:.0f} MB"
-                )
+                print(f"  server: {process.cpu_percent():.0f}% of a core, {process.memory_info().rss / 1e6:.0f} MB")
                 running, frames, delays = zip(*clients.result(), strict=True)
             print(
                 f"  clients: all running {max(running):.1f} s after the first came, the slowest at {min(frames):.1f} frames/s"
             )
-            print(
-                f"  clients' sliders: 95th percentile {1000 * np.percentile(np.concatenate(delays), 95):.0f} ms"
-            )
+            print(f"  clients' sliders: 95th percentile {1000 * np.percentile(np.concatenate(delays), 95):.0f} ms")
 
         for hidden, label in ((True, "hidden"), (False, "stalled")):
             print(f"30 {label} pages: {asyncio.run(_idle_visitors(lab.url, process, hidden)):.1f}% of a core")
@@ -104,9 +100,7 @@ def main() -> None:
             asyncio.run(_come_and_go(lab.url, 100))
             time.sleep(20)
             memory = process.memory_info().rss / 1e6
-            print(
-                f"after {total} more have come and gone: {process.cpu_percent(3):.1f}% of a core, {memory:.0f} MB"
-            )
+            print(f"after {total} more have come and gone: {process.cpu_percent(3):.1f}% of a core, {memory:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -17,9 +17,7 @@ from .baseline import time_baseline
 DURATION = 2e5
 
 
-def time_sweep(
-    p: Parameters, workers: int = 1, duration: float = DURATION, **axes: np.ndarray
-) -> tuple[float, float]:
+def time_sweep(p: Parameters, workers: int = 1, duration: float = DURATION, **axes: np.ndarray) -> tuple[float, float]:
     """CPU and wall seconds."""
     cpu, wall = process_time(), perf_counter()
     sweep(p, duration=duration, burn_in=0, seed=1, workers=workers, progress=False, **axes)  # type: ignore[arg-type]
@@ -35,11 +33,7 @@ def baseline_seconds(p: Parameters, rates: np.ndarray) -> float:
 def peak_memory(cells: int, duration: float) -> float:
     tracemalloc.start()
     time_sweep(
-        Parameters(N=600),
-        2,
-        duration,
-        alpha0=np.linspace(0.01, 0.15, 32),
-        beta=np.linspace(0.01, 0.15, cells // 32),
+        Parameters(N=600), 2, duration, alpha0=np.linspace(0.01, 0.15, 32), beta=np.linspace(0.01, 0.15, cells // 32)
     )
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
@@ -52,9 +46,7 @@ def main() -> None:
     for V0, top in ((20, 0.15), (300, 1.0)):
         for side in (16, 32):
             p, rates = Parameters(N=600, V0=V0), np.linspace(top / side, top, side)
-            rounds = [
-                [time_sweep(p, workers, alpha0=rates, beta=rates) for workers in (1, 2)] for _ in range(3)
-            ]
+            rounds = [[time_sweep(p, workers, alpha0=rates, beta=rates) for workers in (1, 2)] for _ in range(3)]
             ratio = baseline_seconds(p, rates) / median(one[0] for one, _ in rounds)
             scaling = median(one[1] / two[1] for one, two in rounds)
             print(f"{f'V0 = {V0}, {side} × {side}':28}{ratio:11.0f}{scaling:13.2f}")
@@ -70,11 +62,7 @@ def main() -> None:
                 f"  {cells:4} values of {name:5}{separate / time_sweep(Parameters(), 1, DURATION, **{name: values})[0]:6.1f}"
             )
 
-    for label, cells, duration in (
-        ("32 × 32", 1024, 5e4),
-        ("10 × the cells", 10240, 5e4),
-        ("10 × as long", 1024, 5e5),
-    ):
+    for label, cells, duration in (("32 × 32", 1024, 5e4), ("10 × the cells", 10240, 5e4), ("10 × as long", 1024, 5e5)):
         print(f"peak of arrays, {label}: {peak_memory(cells, duration):.0f} MB")
 
 

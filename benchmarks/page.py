@@ -53,9 +53,7 @@ def frames_per_second(page: Page, seconds: float = 5) -> float:
 
 
 def slider_delays(page: Page, moves: int = 40) -> str:
-    return "median {:.0f} ms, 95th percentile {:.0f} ms".format(
-        *np.percentile(page.evaluate(_SLIDER, moves), [50, 95])
-    )
+    return "median {:.0f} ms, 95th percentile {:.0f} ms".format(*np.percentile(page.evaluate(_SLIDER, moves), [50, 95]))
 
 
 def main() -> None:

@@ -47,15 +47,11 @@ class Server:
 
 
 @contextmanager
-def server(
-    *flags: str, command: list[str] = COMMAND, health: str = "healthz", **environment: str
-) -> Iterator[Server]:
+def server(*flags: str, command: list[str] = COMMAND, health: str = "healthz", **environment: str) -> Iterator[Server]:
     port = free_port()
     arguments = [*command, *(["--no-browser"] if command == COMMAND else []), "--port", str(port), *flags]
     with TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
-        process = subprocess.Popen(
-            arguments, cwd=folder, stdout=log, stderr=log, env=os.environ | environment
-        )
+        process = subprocess.Popen(arguments, cwd=folder, stdout=log, stderr=log, env=os.environ | environment)
         running, deadline = Server(process, port, Path(log.name)), time.monotonic() + 240
         try:
             while not _answers(running.url + health):

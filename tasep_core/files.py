@@ -23,9 +23,7 @@ def decode_text(data: bytes) -> str:
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:
-        raise ValueError(
-            f"Byte {error.start} is not {encoding.upper()} text: save the file as UTF-8."
-        ) from None
+        raise ValueError(f"Byte {error.start} is not {encoding.upper()} text: save the file as UTF-8.") from None
 
 
 def _scratch_beside(path: Path) -> Path:

@@ -86,9 +86,7 @@ def measure(
     run = begin_run(parameters, schedule, seed, start)
     run.finish(progress)
     summary = summarise(run.arrays["series"], schedule.duration, run.rates)
-    density, current, fuel, entry, wall = map(
-        Estimate, summary.mean[:, 0].tolist(), summary.error[:, 0].tolist()
-    )
+    density, current, fuel, entry, wall = map(Estimate, summary.mean[:, 0].tolist(), summary.error[:, 0].tolist())
     return Measurement(
         density,
         current,

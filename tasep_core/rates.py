@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .compiling import inlined
 from .parameters import RANGES, Parameters
+from .ranges import Range
 
 RATES = np.dtype([(name, np.int64 if name in ("T_bar", "L", "M") else np.float64) for name in RANGES])
 Record = Any  # one row of a structured array
@@ -25,17 +26,18 @@ def as_rates(runs: Sequence[Parameters]) -> np.ndarray:
 
 def rate_grid(parameters: Parameters, **varied: ArrayLike) -> np.ndarray:
     """Records for `parameters` with some replaced by arrays, which are checked and broadcast together."""
-    arrays = {name: _checked(name, values) for name, values in varied.items()}
+    for name in varied.keys() - RANGES.keys():
+        raise ValueError(f"Unknown parameter {name!r}; the parameters are {', '.join(RANGES)}.")
+    arrays = {name: checked_array(RANGES[name], values) for name, values in varied.items()}
     grid = np.full(np.broadcast_shapes(*(a.shape for a in arrays.values())), as_rates([parameters])[0])
     for name, values in arrays.items():
         grid[name] = np.where(values < _NEGLIGIBLE, 0, values)
     return grid
 
 
-def _checked(name: str, values: ArrayLike) -> np.ndarray:
-    if name not in RANGES:
-        raise ValueError(f"Unknown parameter {name!r}; the parameters are {', '.join(RANGES)}.")
-    allowed, array = RANGES[name], np.asarray(values)
+def checked_array(allowed: Range, values: ArrayLike) -> np.ndarray:
+    """`Range.check` for every element, quickly."""
+    array = np.asarray(values)
     if array.dtype.kind not in "iuf":
         return np.reshape([allowed.check(value) for value in array.ravel().tolist()], array.shape)
     doubtful = ~((array >= allowed.low) & (array <= allowed.high))

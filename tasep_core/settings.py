@@ -52,16 +52,12 @@ class Settings:
         """The text of a settings file."""
         content = {"version": FORMAT_VERSION, "parameters": parameters_as_json(self.parameters)}
         content |= {"seed": self.seed, "start": self.start, "tasep_lab_version": __version__}
-        return (
-            json.dumps({key: value for key, value in content.items() if value is not None}, indent=2) + "\n"
-        )
+        return json.dumps({key: value for key, value in content.items() if value is not None}, indent=2) + "\n"
 
     def to_query(self) -> str:
         """The part of a link after the question mark. It names every parameter, so defaults may change."""
         values = {name: format_number(value) for name, value in asdict(self.parameters).items()}
-        values |= {
-            name: str(getattr(self, name)) for name in ("seed", "start") if getattr(self, name) is not None
-        }
+        values |= {name: str(getattr(self, name)) for name in ("seed", "start") if getattr(self, name) is not None}
         return urlencode(values | {"version": FORMAT_VERSION})
 
 
@@ -101,9 +97,7 @@ def read_settings(data: bytes) -> Settings:
     text = decode_text(data).replace("\xa0", " ")
     try:
         # Numbers stay as written, for the one reader of numbers; objects stay pairs, to show repeats.
-        content = json.loads(
-            text, object_pairs_hook=tuple, parse_int=str, parse_constant=str, parse_float=_float
-        )
+        content = json.loads(text, object_pairs_hook=tuple, parse_int=str, parse_constant=str, parse_float=_float)
     except json.JSONDecodeError as error:
         hint = "Use straight quotes, no comma before a closing brace, and quotes around values such as 0,04."
         raise ValueError(f"This is not JSON at line {error.lineno}, column {error.colno}. {hint}") from None

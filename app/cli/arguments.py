@@ -43,14 +43,11 @@ class _Parser(argparse.ArgumentParser):
 def parse(arguments: list[str]) -> argparse.Namespace:
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("-h", "--help", "--version")):
         arguments = ["serve", *arguments]
-    parser = _Parser(
-        prog="tasep-lab", description="The exclusion process with limited particles and fuel carriers."
-    )
+    parser = _Parser(prog="tasep-lab", description="The exclusion process with limited particles and fuel carriers.")
     parser.add_argument("--version", action="version", version=f"TASEP Lab {__version__}")
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     serve, theory, run, sweep, reproduce = (
-        subparsers.add_parser(name, help=text, description=text.capitalize() + ".")
-        for name, text in COMMANDS.items()
+        subparsers.add_parser(name, help=text, description=text.capitalize() + ".") for name, text in COMMANDS.items()
     )
     sweep.epilog = _AXIS_HELP
     for command in (serve, theory, run, sweep):
@@ -63,16 +60,10 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         command.add_argument("--start", help="empty, full or steady")
     for command in (run, sweep):
         command.add_argument(
-            "--duration",
-            metavar="S",
-            default=DEFAULT_DURATION,
-            help="model seconds to average over (%(default)g)",
+            "--duration", metavar="S", default=DEFAULT_DURATION, help="model seconds to average over (%(default)g)"
         )
         command.add_argument(
-            "--burn-in",
-            metavar="S",
-            default=DEFAULT_BURN_IN,
-            help="model seconds to discard first (%(default)g)",
+            "--burn-in", metavar="S", default=DEFAULT_BURN_IN, help="model seconds to discard first (%(default)g)"
         )
     for command in (theory, run):
         command.add_argument("--json", action="store_true", help="print JSON")
@@ -134,20 +125,16 @@ def values_of(name: str, words: list[str]) -> float | list[float]:
         raise ValueError(
             f"{name} = {quote(text)} is ambiguous: write {text.replace(',', ' ')} or {text.replace(',', '.')}."
         )
-    try:
-        return allowed.parse(text)
-    except ValueError:
-        if text.count(",") < 2 and "." not in text and "inf" not in text:
-            raise
+    # With a point or two commas, commas part a list, unless they plainly group thousands as in 1,000,000.
+    if "," in text and re.search(r",.*,|\.|inf|∞", text) and not re.search(r",0\d", text):
         return [allowed.parse(word) for word in text.split(",")]
+    return allowed.parse(text)
 
 
 def _spaced(allowed: Range, text: str) -> list[float]:
     parts = [part.strip() for part in text.lower().split(":")]
     if len(parts) < 3 or parts[3:] not in ([], ["log"]):
-        raise ValueError(
-            f"{allowed.name} must be FIRST:LAST:COUNT or FIRST:LAST:COUNT:log; got {quote(text)}."
-        )
+        raise ValueError(f"{allowed.name} must be FIRST:LAST:COUNT or FIRST:LAST:COUNT:log; got {quote(text)}.")
     first, last = map(allowed.parse, parts[:2])
     count = int(Range(f"The count for {allowed.name}", 1, MAX_CELLS, whole=True).parse(parts[2]))
     if np.isinf([first, last]).any() or (parts[3:] and min(first, last) <= 0):

@@ -42,9 +42,9 @@ def run_command(arguments: list[str]) -> None:
     if options.command != "serve":  # which has more to import first
         gc.enable()
     event.register("numba:compile", _CompileNotice())
-    {"serve": _serve, "theory": _theory, "run": _run, "sweep": _sweep, "reproduce": _reproduce}[
-        options.command
-    ](options)
+    {"serve": _serve, "theory": _theory, "run": _run, "sweep": _sweep, "reproduce": _reproduce}[options.command](
+        options
+    )
 
 
 class _CompileNotice(event.Listener):
@@ -78,27 +78,19 @@ def _run(options: Namespace) -> None:
     with progress_bar("run") as progress:
         result = measure(p, *times, settings.seed, start=settings.start or "empty", progress=progress)
     if options.json:
-        return _print_json(
-            asdict(result) | {"parameters": parameters_as_json(p), "profile": result.profile.tolist()}
-        )
+        return _print_json(asdict(result) | {"parameters": parameters_as_json(p), "profile": result.profile.tolist()})
     theory = mean_field(p)
-    print(
-        f"{parameter_line(p)}\n{result.duration:g} s after a burn-in of {result.burn_in:g} s, seed {result.seed}\n"
-    )
+    print(f"{parameter_line(p)}\n{result.duration:g} s after a burn-in of {result.burn_in:g} s, seed {result.seed}\n")
     print(f"{'':21}{'run ± error':26}mean field ({theory.phase})")
     for name, (_, unit) in QUANTITIES.items():
         label, expected = name + " (1/s)" * (unit == "1/s"), getattr(theory, name)
-        print(
-            f"{label:21}{getattr(result, name)!s:26}{'none' if math.isnan(expected) else f'{expected:.6g}'}"
-        )
+        print(f"{label:21}{getattr(result, name)!s:26}{'none' if math.isnan(expected) else f'{expected:.6g}'}")
     print(f"\n{result.verdict}")
 
 
 def _sweep(options: Namespace) -> None:
     settings = settings_of(options)
-    varied: dict[str, Any] = {
-        name: values_of(name, words) for name in RANGES if (words := getattr(options, name))
-    }
+    varied: dict[str, Any] = {name: values_of(name, words) for name in RANGES if (words := getattr(options, name))}
     with _resumable():
         result = tasep_core.sweep(
             settings.parameters,
@@ -115,9 +107,7 @@ def _sweep(options: Namespace) -> None:
     unsettled = int((~result["settled"]).sum())
     print(f"{options.out} holds {result['settled'].size} cells, with seed {result.attrs['seed']}.")
     if unsettled:
-        print(
-            f"{unsettled} have not settled (see `settled`): raise --duration and --burn-in.", file=sys.stderr
-        )
+        print(f"{unsettled} have not settled (see `settled`): raise --duration and --burn-in.", file=sys.stderr)
 
 
 def _reproduce(options: Namespace) -> None:
@@ -127,16 +117,12 @@ def _reproduce(options: Namespace) -> None:
     from ..paper.reproduce import reproduce
 
     with _resumable():
-        report = reproduce(
-            numbers, Path(options.out).expanduser(), options.quick, seed, workers, options.overwrite
-        )
+        report = reproduce(numbers, Path(options.out).expanduser(), options.quick, seed, workers, options.overwrite)
     print(f"The report is {report}")
 
 
 def _serve(options: Namespace) -> None:
-    limits = Limits(
-        **{name: int(allowed.parse(getattr(options, name))) for name, allowed in LIMIT_RANGES.items()}
-    )
+    limits = Limits(**{name: int(allowed.parse(getattr(options, name))) for name, allowed in LIMIT_RANGES.items()})
     port, settings = int(Range("port", 0, 65_535, whole=True).parse(options.port)), settings_of(options)
     from ..server.lab import Lab
     from ..server.serving import Door, serve
@@ -183,7 +169,6 @@ def _print_json(content: dict[str, Any]) -> None:
 
     print(
         json.dumps(
-            strict(content) | {"tasep_lab_version": __version__, "format_version": _JSON_VERSION},
-            allow_nan=False,
+            strict(content) | {"tasep_lab_version": __version__, "format_version": _JSON_VERSION}, allow_nan=False
         )
     )

@@ -36,10 +36,7 @@ class Averages:
         if self._run.time - self._rows[-1][0] >= age / (2 * _KEPT):
             self._rows.append(self._totals())
         if age >= 2 * (self._next_kept_from[0] - self.began):
-            self._kept_from, self._next_kept_from = (
-                self._next_kept_from,
-                (self._run.time, self._run.occupied_time),
-            )
+            self._kept_from, self._next_kept_from = (self._next_kept_from, (self._run.time, self._run.occupied_time))
             self._rows = [row for row in self._rows if row[0] >= self._kept_from[0]]
             if not self._rows or self._rows[-1][0] < self._run.time:
                 self._rows.append(self._totals())

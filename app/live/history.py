@@ -50,24 +50,14 @@ class History:
             self.changes.pop()
         self.changes.append(change)
 
-    def add(
-        self, time: float, density: float, fuel_level: float, walls: np.ndarray, seen: np.ndarray
-    ) -> None:
-        row = [
-            time,
-            density,
-            fuel_level,
-            walls.mean() if seen.any() else np.nan,
-            *np.where(seen, walls, np.nan),
-        ]
+    def add(self, time: float, density: float, fuel_level: float, walls: np.ndarray, seen: np.ndarray) -> None:
+        row = [time, density, fuel_level, walls.mean() if seen.any() else np.nan, *np.where(seen, walls, np.nan)]
         self._table = np.vstack([self._table[-SNAPSHOTS:], row])  # a new array, since frames hold the old one
         self._parameters.append(self.changes[-1].parameters)
 
     def past(self, lattice: int | None) -> Past:
         time, density, fuel_level, *walls = self._table.T
-        return Past(
-            time, density, fuel_level, walls[0 if lattice is None else lattice + 1], tuple(self._parameters)
-        )
+        return Past(time, density, fuel_level, walls[0 if lattice is None else lattice + 1], tuple(self._parameters))
 
     def add_to_kymograph(self, occupancy: np.ndarray) -> None:
         self._rows.append(shades(occupancy, KYMOGRAPH_COLUMNS))

@@ -129,9 +129,7 @@ class LiveRun:
         if order.parameters != run.parameters:
             run.parameters = order.parameters
             self._averages, self._report = Averages(run), None
-            self._history.mark(
-                Change(run.time, run.parameters, mean_field(run.parameters)), self._window / 50
-            )
+            self._history.mark(Change(run.time, run.parameters, mean_field(run.parameters)), self._window / 50)
         if not order.with_transient:
             self._transient = None
         elif self._transient is None:

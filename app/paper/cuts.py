@@ -22,9 +22,7 @@ _WALLS = {"ample": Parameters(0.6, N=450, V0=300), "short": Parameters(0.1125, N
 _FIVE_PHASES = Parameters(0.08, 0.05, 600, 20)
 
 
-def _simulated(
-    drawing: Drawing, panel: Any, result: Any, name: str, label: str = "simulation", every: int = 1
-) -> None:
+def _simulated(drawing: Drawing, panel: Any, result: Any, name: str, label: str = "simulation", every: int = 1) -> None:
     (along,) = result[name].dims
     columns = (result[key].values[every - 1 :: every] for key in (along, name, f"{name}_error", "settled"))
     drawing.points(panel, label, *columns, colour=QUANTITIES[name].colour)  # type: ignore[misc]
@@ -47,15 +45,8 @@ def _figure_3(drawing: Drawing, data: dict[str, Any]) -> None:
         p = Parameters(N=inf, V0=V0)
         critical = mean_field(p).alpha_star
         below, above = np.linspace(0, critical, 400), np.array([1, 1.4]) * critical
-        panel.set(
-            xlabel=r"$\alpha$ (s$^{-1}$)",
-            ylabel="$J$ (s$^{-1}$)",
-            xlim=(0, above[1]),
-            ylim=(0, 0.58 * critical),
-        )
-        drawing.line(
-            panel, r"$\mathcal{J}(\alpha)$", below, bulk_current(p, below), color=QUANTITIES["current"].colour
-        )
+        panel.set(xlabel=r"$\alpha$ (s$^{-1}$)", ylabel="$J$ (s$^{-1}$)", xlim=(0, above[1]), ylim=(0, 0.58 * critical))
+        drawing.line(panel, r"$\mathcal{J}(\alpha)$", below, bulk_current(p, below), color=QUANTITIES["current"].colour)
         drawing.line(
             panel,
             r"$J_\mathrm{MC} = \alpha^*/2$",
@@ -77,13 +68,7 @@ def _figure_3(drawing: Drawing, data: dict[str, Any]) -> None:
         panel.legend(loc="lower right", framealpha=1)
     knee = below[np.diff(bulk_current(p, below), 2).argmin() + 1]
     drawing.claims += [
-        Claim(
-            "At V₀ = 20 the onset estimate is α_LR ≈ 0.040 s⁻¹.",
-            "α_LR",
-            exactly(fuel_onset(p)),
-            0.0395,
-            0.0405,
-        ),
+        Claim("At V₀ = 20 the onset estimate is α_LR ≈ 0.040 s⁻¹.", "α_LR", exactly(fuel_onset(p)), 0.0395, 0.0405),
         Claim(
             "The estimate predicts the onset quite accurately.",
             "the α at which 𝒥 bends most, over α_LR",
@@ -98,9 +83,7 @@ def _figure_4(drawing: Drawing, data: dict[str, Any]) -> None:
     (panel,) = drawing.panels(1, 1, [r"$\alpha$ = 0.5 s$^{-1}$, $\beta$ = 0.1 s$^{-1}$, $N = \infty$"])
     panel.set(xlabel="$V_0$ (s$^{-1}$)", ylabel=r"$T/\bar T$", xlim=(0, 102), ylim=(0, 1.05))
     rates = np.linspace(0, 100, 500)
-    drawing.line(
-        panel, "mean field", rates, mean_field_grid(_REFUELLING, V0=rates).fuel_level, "--", color=INK
-    )
+    drawing.line(panel, "mean field", rates, mean_field_grid(_REFUELLING, V0=rates).fuel_level, "--", color=INK)
     _simulated(drawing, panel, data["refuelling"], "fuel_level")
     panel.legend(loc="lower right")
     drawing.claims.append(
@@ -166,16 +149,12 @@ def _figure_8(drawing: Drawing, data: dict[str, Any]) -> None:
     walls = [wall_theory(p) for p in with_wall]
 
     panels = drawing.panels(2, 2, ["density and fuel level", "current", "wall position", "entry rate"])
-    inset = panels[2].inset_axes(
-        (0.09, 0.42, 0.25, 0.4), xlim=(0.032, 0.048), ylim=(0, 0.06), label="c, inset"
-    )
+    inset = panels[2].inset_axes((0.09, 0.42, 0.25, 0.4), xlim=(0.032, 0.048), ylim=(0, 0.06), label="c, inset")
     inset.tick_params(labelsize=9)
     labels = (r"$\rho$, $T/\bar T$", "$J$ (s$^{-1}$)", "$x$", r"$\alpha$ (s$^{-1}$)")
     for panel, label, top in zip(panels, labels, (1, 0.04, 1, 0.08), strict=True):
         panel.set(xlabel=_BETA, ylabel=label, xlim=(0, 0.1), ylim=(0, 1.15 * top))
-        for numeral, phase, left, right in zip(
-            ("I", "II", "III", "IV", "V"), phases, edges, edges[1:], strict=False
-        ):
+        for numeral, phase, left, right in zip(("I", "II", "III", "IV", "V"), phases, edges, edges[1:], strict=False):
             panel.axvspan(left, right, color=PHASES[phase].colour, alpha=0.15, lw=0)
             panel.text(
                 (left + right) / 2,
@@ -200,9 +179,7 @@ def _figure_8(drawing: Drawing, data: dict[str, Any]) -> None:
         )
         if name in ("density", "wall_position"):
             x, y = [p.beta for p in with_wall], [getattr(wall, name) for wall in walls]
-            drawing.line(
-                panel, "wall theory", x, y, "-.", first, color=OVERLAYS["wall"].colour, lw=1.5, zorder=3
-            )
+            drawing.line(panel, "wall theory", x, y, "-.", first, color=OVERLAYS["wall"].colour, lw=1.5, zorder=3)
         _simulated(drawing, panel, result, name, QUANTITIES[name].label.lower())
     drawing.line(panels[3], r"$\alpha = \beta$", [0, 0.08], [0, 0.08], ":", color=GREY)
     panels[0].legend(loc="lower left", fontsize=11)
@@ -256,9 +233,7 @@ def _five_phases(effort: Effort) -> dict[str, Need]:
     p, beta = _FIVE_PHASES, np.array([0.05])
     return {
         "five-phases": grid(effort, p, 3e6, 2e7, beta=np.arange(2, 81) * 0.00125),
-        "longer": grid(
-            effort, replace(p, L=2000, N=2400, V0=80, T_bar=20_000, a=5e-5, b=200), 2e6, 1e7, beta=beta
-        ),
+        "longer": grid(effort, replace(p, L=2000, N=2400, V0=80, T_bar=20_000, a=5e-5, b=200), 2e6, 1e7, beta=beta),
         "several": grid(effort, replace(p, M=3, N=1800, V0=60), 1e6, 5e6, beta=beta),
     }
 

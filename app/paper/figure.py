@@ -59,8 +59,8 @@ class Drawing:
     claims: list[Claim] = field(default_factory=list)
     _tables: list[pd.DataFrame] = field(default_factory=list)
 
-    def panels(self, rows: int, columns: int, titles: list[str], **sharing: object) -> list[Any]:
-        axes = list(np.ravel(self.canvas.subplots(rows, columns, **sharing)))
+    def panels(self, rows: int, columns: int, titles: list[str], **layout: Any) -> list[Any]:
+        axes = list(np.ravel(self.canvas.subplots(rows, columns, **layout)))
         for letter, panel, title in zip("abcdef", axes, titles, strict=False):
             panel.set_title(f"({letter}) {title}" if len(axes) > 1 else title, loc="left")
             panel.set_label(letter)
@@ -72,9 +72,7 @@ class Drawing:
             pd.DataFrame({"panel": panel.get_label(), "series": series, **names, "x": x, "y": y, **more})
         )
 
-    def line(
-        self, panel: Any, series: str, x: Any, y: Any, style: str = "-", legend: bool = True, **look: Any
-    ) -> None:
+    def line(self, panel: Any, series: str, x: Any, y: Any, style: str = "-", legend: bool = True, **look: Any) -> None:
         self.record(panel, series, x, y)
         panel.plot(x, y, style, label=series if legend else None, **look)
 
@@ -83,9 +81,7 @@ class Drawing:
         x, y, error, settled = map(np.asarray, (x, y, error, settled))
         self.record(panel, series, x, y, error=error, settled=settled)
         for chosen, face, label in ((settled, colour, series), (~settled, "white", None)):
-            panel.errorbar(
-                x[chosen], y[chosen], error[chosen], fmt="o", ms=4.5, color=colour, mfc=face, label=label
-            )
+            panel.errorbar(x[chosen], y[chosen], error[chosen], fmt="o", ms=4.5, color=colour, mfc=face, label=label)
 
     @property
     def table(self) -> pd.DataFrame | None:

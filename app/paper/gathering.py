@@ -38,9 +38,7 @@ def gather(
     # A sweep may be a single batch, so several needs go at once to keep every worker busy.
     with ThreadPoolExecutor(backend.batches_at_once) as drivers:
         try:
-            futures = {
-                name: drivers.submit(run, name) for name in sorted(needs, key=lambda name: -costs[name])
-            }
+            futures = {name: drivers.submit(run, name) for name in sorted(needs, key=lambda name: -costs[name])}
             while (waited := wait(futures.values(), 0.5, FIRST_EXCEPTION)).not_done:
                 for future in waited.done:
                     future.result()
@@ -52,9 +50,7 @@ def gather(
             drivers.shutdown(cancel_futures=True)
 
 
-def _run_series(
-    need: Series, seeds: list[int], backend: Backend, checkpoints: Checkpoints, report: Progress
-) -> Arrays:
+def _run_series(need: Series, seeds: list[int], backend: Backend, checkpoints: Checkpoints, report: Progress) -> Arrays:
     def work(piece: range) -> Arrays:
         if not (arrays := checkpoints.load(str(piece.start))):
             arrays = need.run(seeds[piece.start : piece.stop])

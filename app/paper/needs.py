@@ -33,9 +33,7 @@ def events_per_second(parameters: Parameters, **varied: np.ndarray) -> float:
     return float(mean_field_grid(parameters, **varied).current.min()) * 2 * parameters.L * parameters.M
 
 
-def grid(
-    effort: Effort, parameters: Parameters, quick_duration: float, least: float = 0, **axes: np.ndarray
-) -> Job:
+def grid(effort: Effort, parameters: Parameters, quick_duration: float, least: float = 0, /, **axes: np.ndarray) -> Job:
     """A sweep. In the full run even its slowest cell has the paper's number of events."""
     mesh = dict(zip(axes, np.ix_(*axes.values()), strict=True))
     seconds_per_event = 1.1 / events_per_second(parameters, **mesh)
@@ -74,13 +72,7 @@ class Series:
         rows = [
             self.reduce(
                 time_series(
-                    self.parameters,
-                    duration,
-                    self.interval,
-                    self.burn_in,
-                    seed,
-                    start="steady",
-                    profiles=self.profiles,
+                    self.parameters, duration, self.interval, self.burn_in, seed, start="steady", profiles=self.profiles
                 )
             )
             for seed in seeds
@@ -93,6 +85,4 @@ Need = Job | Series
 
 def cost(need: Need) -> float:
     """Nanoseconds of work, roughly."""
-    return (
-        need.cost_of_one * need.count if isinstance(need, Series) else sum(b.cost for b in plan_batches(need))
-    )
+    return need.cost_of_one * need.count if isinstance(need, Series) else sum(b.cost for b in plan_batches(need))

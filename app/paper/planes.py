@@ -24,23 +24,15 @@ def _outline(drawing: Drawing, panel: Any, p: Parameters, limit: float, colour: 
     _, labels, boundaries, _ = plane(p, limit, limit)
     edged = [withStroke(linewidth=3.4, foreground="#000a")] if colour == "white" else []
     for number, (alpha0, beta) in enumerate(boundaries, start=1):
-        drawing.line(
-            panel, f"boundary {number}", alpha0, beta, "--", color=colour, lw=1.8, path_effects=edged
-        )
-    backing = (
-        {"boxstyle": "round,pad=0.15", "fc": "black", "alpha": 0.6, "lw": 0} if colour == "white" else None
-    )
+        drawing.line(panel, f"boundary {number}", alpha0, beta, "--", color=colour, lw=1.8, path_effects=edged)
+    backing = {"boxstyle": "round,pad=0.15", "fc": "black", "alpha": 0.6, "lw": 0} if colour == "white" else None
     for label in labels:
-        panel.text(
-            label.x, label.y, label.phase, ha="center", va="center", color=colour, weight="bold", bbox=backing
-        )
+        panel.text(label.x, label.y, label.phase, ha="center", va="center", color=colour, weight="bold", bbox=backing)
 
 
 def _share_of(phase: str, N: int) -> float:
     rates = np.linspace(0.005, 2, 400)
-    return float(
-        np.mean(mean_field_grid(Parameters(N=N, V0=inf), alpha0=rates, beta=rates[:, None]).phase == phase)
-    )
+    return float(np.mean(mean_field_grid(Parameters(N=N, V0=inf), alpha0=rates, beta=rates[:, None]).phase == phase))
 
 
 def _figure_2(drawing: Drawing, data: dict[str, Any]) -> None:
@@ -95,20 +87,13 @@ def _draw_maps(
     panels = drawing.panels(len(refuelling), 3, [f"$V_0$ = {V0} s$^{{-1}}$, $N$ = {N}" for V0, N in cases])
     for panel, (V0, N) in zip(panels, cases, strict=True):
         result = data[f"map-{V0}-{N}"]
-        mesh = panel.pcolormesh(
-            result["alpha0"], result["beta"], result[name].T, vmin=0, vmax=1, cmap=colours
-        )
+        mesh = panel.pcolormesh(result["alpha0"], result["beta"], result[name].T, vmin=0, vmax=1, cmap=colours)
         _outline(drawing, panel, Parameters(N=N, V0=V0), _LIMITS[V0], "white")
         first = float(result["beta"][0]) / 2
         panel.set(xlim=(first, None), ylim=(first, None), aspect="equal" if len(refuelling) == 1 else "auto")
         cells = result.to_dataframe().reset_index()
         panel.plot(
-            *cells.loc[~cells["settled"], ["alpha0", "beta"]].values.T,
-            ".",
-            ms=2.5,
-            color="white",
-            mec="black",
-            mew=0.3,
+            *cells.loc[~cells["settled"], ["alpha0", "beta"]].values.T, ".", ms=2.5, color="white", mec="black", mew=0.3
         )
         columns = {"value": cells[name], "error": cells[f"{name}_error"], "settled": cells["settled"]}
         drawing.record(panel, name, cells["alpha0"], cells["beta"], **columns)
@@ -118,14 +103,9 @@ def _draw_maps(
 
 def _cell_mean(maps: list[Any], values: list[Any], name: str) -> Estimate:
     """Cells share their noise, so the error of their mean is taken as the mean of their errors."""
-    usable = [
-        result["settled"].values & np.isfinite(value.values)
-        for result, value in zip(maps, values, strict=True)
-    ]
+    usable = [result["settled"].values & np.isfinite(value.values) for result, value in zip(maps, values, strict=True)]
     means = np.concatenate([value.values[use] for value, use in zip(values, usable, strict=True)])
-    errors = np.concatenate(
-        [result[f"{name}_error"].values[use] for result, use in zip(maps, usable, strict=True)]
-    )
+    errors = np.concatenate([result[f"{name}_error"].values[use] for result, use in zip(maps, usable, strict=True)])
     return Estimate(float(means.mean()), float(errors.mean()))
 
 

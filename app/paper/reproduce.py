@@ -22,9 +22,7 @@ from .figure import Claim, Drawing, Figure
 from .gathering import gather
 from .needs import Effort, Need, Series
 
-FIGURES = dict(
-    sorted((schematic.FIGURES | planes.FIGURES | cuts.FIGURES | spectra.FIGURES | walls.FIGURES).items())
-)
+FIGURES = dict(sorted((schematic.FIGURES | planes.FIGURES | cuts.FIGURES | spectra.FIGURES | walls.FIGURES).items()))
 FORMAT_VERSION = 1
 
 _SLIDE_INCHES, _DOTS_PER_INCH = (12.8, 7.2), 150  # 1920 × 1080, less any empty margin
@@ -59,7 +57,7 @@ def reproduce(
     with open_backend(workers, None, None) as backend, progress_bar("simulating") as progress:
         everything = {name: need for own in needs.values() for name, need in own.items()}
         data = gather(everything, effort.seed, backend, checkpoints, progress)
-    finished = []
+    finished: list[Finished] = []
     with progress_bar("drawing") as progress:
         for number in numbers:
             progress(len(finished) / len(numbers))
@@ -74,9 +72,7 @@ def reproduce(
     return report
 
 
-def _claim_folder(
-    folder: Path, report: Path, checkpoints: Checkpoints, job: dict[str, Any], overwrite: bool
-) -> None:
+def _claim_folder(folder: Path, report: Path, checkpoints: Checkpoints, job: dict[str, Any], overwrite: bool) -> None:
     """Fail before the work if its result could not be written, or would replace another."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -95,26 +91,17 @@ def _stamp(job: dict[str, Any]) -> str:
 
 
 def _draw(number: int, data: dict[str, Any], needs: dict[str, Need], effort: Effort) -> Finished:
-    image, origin = (
-        io.BytesIO(),
-        {"seed": effort.seed, "quick": effort.quick, "tasep_lab_version": __version__},
-    )
+    image, origin = (io.BytesIO(), {"seed": effort.seed, "quick": effort.quick, "tasep_lab_version": __version__})
     with matplotlib.rc_context(_STYLE):
         drawing = Drawing(Canvas(_SLIDE_INCHES, _DOTS_PER_INCH, layout="constrained"))
         FIGURES[number].draw(drawing, data)
-        drawing.canvas.savefig(
-            image, format="png", bbox_inches="tight", metadata={"Description": json.dumps(origin)}
-        )
+        drawing.canvas.savefig(image, format="png", bbox_inches="tight", metadata={"Description": json.dumps(origin)})
     files = {f"figure-{number:02}.png": image.getvalue()}
     if (table := drawing.table) is not None:
         text = table.assign(**origin, format_version=FORMAT_VERSION).to_csv(index=False, lineterminator="\n")
         files[f"figure-{number:02}.csv"] = text.encode()
     return Finished(
-        number,
-        FIGURES[number],
-        "; ".join(dict.fromkeys(map(_describe, needs.values()))),
-        drawing.claims,
-        files,
+        number, FIGURES[number], "; ".join(dict.fromkeys(map(_describe, needs.values()))), drawing.claims, files
     )
 
 

@@ -47,9 +47,7 @@ def _arrow(panel: Any, start: tuple, end: tuple, text: str = "", bend: float = 0
 
 def _pool(panel: Any, corner: tuple[float, float], marker: str, face: str, edge: str) -> None:
     panel.add_patch(FancyBboxPatch(corner, 2, 0.6, "round,pad=0.12", fill=False, ec=INK))
-    panel.plot(
-        [corner[0] + x for x in (0.35, 1, 1.65)], [corner[1] + 0.3] * 3, marker, ms=11, mfc=face, mec=edge
-    )
+    panel.plot([corner[0] + x for x in (0.35, 1, 1.65)], [corner[1] + 0.3] * 3, marker, ms=11, mfc=face, mec=edge)
 
 
 FIGURES = {

@@ -28,25 +28,16 @@ _SHADES = ("#440154", "#414487", "#2a788e", "#22a884", "#d98200", "#d5502e")
 def _reduce(series: TimeSeries) -> Arrays:
     spectrum, loaded = power_spectrum(series.density, series.interval), series.loaded.astype(float)
     moments = np.array([loaded.mean(), (loaded**2).mean()])
-    return {
-        "omega": spectrum.omega,
-        "power": spectrum.power,
-        "loaded": moments,
-        "density": series.density.mean(),
-    }
+    return {"omega": spectrum.omega, "power": spectrum.power, "loaded": moments, "density": series.density.mean()}
 
 
 def _series(effort: Effort, p: Parameters, quick: int, samples: int, interval: float = _INTERVAL) -> Series:
     """Each series starts near the steady state. In the full run it also discards the paper's number of events."""
-    burn_in = (
-        1e4 / mean_field(p).fuel_level ** 0.5 if effort.quick else PAPER_BURN_IN_EVENTS / events_per_second(p)
-    )
+    burn_in = 1e4 / mean_field(p).fuel_level ** 0.5 if effort.quick else PAPER_BURN_IN_EVENTS / events_per_second(p)
     return Series(p, effort.choose(quick, _PAPER_SERIES), samples, interval, burn_in, _reduce)
 
 
-def _plot(
-    drawing: Drawing, panel: Any, label: str, data: Arrays, colour: str, per_decade: int = 40
-) -> Spectrum:
+def _plot(drawing: Drawing, panel: Any, label: str, data: Arrays, colour: str, per_decade: int = 40) -> Spectrum:
     panel.set(xscale="log", yscale="log", xlabel=r"$\omega$ (rad/s)", ylabel=r"$I(\omega)$ (s)")
     omega, power = data["omega"][0], data["power"]
     spectrum = Spectrum(omega, power.mean(axis=0), np.full(len(omega), float(len(power)))).binned(per_decade)
@@ -55,9 +46,7 @@ def _plot(
     return spectrum
 
 
-def _guide(
-    drawing: Drawing, panel: Any, spectrum: Spectrum, low: float, high: float, exponent: float
-) -> None:
+def _guide(drawing: Drawing, panel: Any, spectrum: Spectrum, low: float, high: float, exponent: float) -> None:
     ends, inside = np.array([low, high]), (spectrum.omega >= low) & (spectrum.omega <= high)
     height = 3 * np.mean(spectrum.power[inside] / spectrum.omega[inside] ** exponent)
     style, name = ("--", "-2") if exponent == -2 else ("-.", "-3/2")
@@ -66,9 +55,7 @@ def _guide(
 
 def _slope(data: Arrays, low: float, high: float) -> Estimate:
     omega = data["omega"][0]
-    return jackknife(
-        lambda power: Spectrum(omega, power, np.ones(len(omega))).slope(low, high)[0], data["power"]
-    )
+    return jackknife(lambda power: Spectrum(omega, power, np.ones(len(omega))).slope(low, high)[0], data["power"])
 
 
 def _band(data: Arrays, low: float, high: float, over: Any = 1.0) -> Estimate:
@@ -144,16 +131,8 @@ def _figure_9(drawing: Drawing, data: dict[str, Any]) -> None:
             -2.2,
             -1.8,
         ),
-        Claim(
-            "At high frequencies I ∝ ω^(−3/2).",
-            "slope from 0.04 to 0.2 rad/s, just above v²/D",
-            high,
-            -1.65,
-            -1.35,
-        ),
-        Claim(
-            "At high frequencies I ∝ ω^(−2/3), as one sentence has it.", "the same slope", high, -0.75, -0.6
-        ),
+        Claim("At high frequencies I ∝ ω^(−3/2).", "slope from 0.04 to 0.2 rad/s, just above v²/D", high, -1.65, -1.35),
+        Claim("At high frequencies I ∝ ω^(−2/3), as one sentence has it.", "the same slope", high, -0.75, -0.6),
         Claim(
             "Deep in the fuel-limited regime T is very close to Poisson.",
             "variance of T over its mean, at maximal current",
@@ -236,19 +215,12 @@ def _figure_12(drawing: Drawing, data: dict[str, Any]) -> None:
             0.7,
             1.3,
         ),
-        Claim(
-            "Short of fuel it fails: fluctuations are larger.",
-            "the same ratio at β = 0.06",
-            excess[0.06],
-            1.3,
-        ),
+        Claim("Short of fuel it fails: fluctuations are larger.", "the same ratio at β = 0.06", excess[0.06], 1.3),
     ]
 
 
 def _low_density(effort: Effort) -> dict[str, Need]:
-    needs: dict[str, Need] = {
-        f"low-{alpha}": _series(effort, p, 30, 1024) for alpha, p in _LOW_DENSITY.items()
-    }
+    needs: dict[str, Need] = {f"low-{alpha}": _series(effort, p, 30, 1024) for alpha, p in _LOW_DENSITY.items()}
     return needs | {
         "low-fine": _series(effort, _LOW_DENSITY[0.06], 60, 8192, 2.0),
         "starved": _series(effort, Parameters(1, 1, inf, 20), 20, 256),

@@ -17,10 +17,7 @@ from .needs import PAPER_BURN_IN_EVENTS, Arrays, Effort, Need, Series, events_pe
 
 _SYSTEM = Parameters(0.1125, N=450, V0=20)
 _INTERVAL, _SAMPLES, _WINDOW, _LAGS = 100.0, 10_000, 5, 200  # five samples make the paper's τ = 500 s
-_CASES = {
-    0.007: (INK, 2300),
-    0.049: (QUANTITIES["entry_rate"].colour, 3600),
-}  # with the paper's correlation time
+_CASES = {0.007: (INK, 2300), 0.049: (QUANTITIES["entry_rate"].colour, 3600)}  # with the paper's correlation time
 _SITES = np.arange(1, _SYSTEM.L + 1)
 
 
@@ -74,11 +71,7 @@ def _moment(histogram: np.ndarray, order: int) -> float:
 def _time_to_one_over_e(correlation: np.ndarray) -> float:
     """In seconds, for a correlation of window means."""
     after = int(np.argmax(correlation < 1 / math.e))
-    return (
-        float(np.interp(1 / math.e, correlation[[after, after - 1]], [after, after - 1]))
-        * _INTERVAL
-        * _WINDOW
-    )
+    return float(np.interp(1 / math.e, correlation[[after, after - 1]], [after, after - 1])) * _INTERVAL * _WINDOW
 
 
 def _figure_11(drawing: Drawing, data: dict[str, Any]) -> None:
@@ -89,11 +82,7 @@ def _figure_11(drawing: Drawing, data: dict[str, Any]) -> None:
     histograms, correlations = panels[4:]
     histograms.set(xlabel="wall position (site)", ylabel="probability", xlim=(30, 190))
     correlations.set(
-        xlabel="lag (s)",
-        ylabel="$C$",
-        xlim=(0, _LAGS * _INTERVAL),
-        ylim=(-0.1, 1),
-        xticks=range(0, 20_001, 5000),
+        xlabel="lag (s)", ylabel="$C$", xlim=(0, _LAGS * _INTERVAL), ylim=(-0.1, 1), xticks=range(0, 20_001, 5000)
     )
     widths, lags = [], _INTERVAL * np.arange(_LAGS + 1)
     for i, (beta, (colour, paper_time)) in enumerate(_CASES.items()):
@@ -101,12 +90,7 @@ def _figure_11(drawing: Drawing, data: dict[str, Any]) -> None:
         _profiles(drawing, panels[i], series, colour, (0.7, 2.2))
         course.set(xlabel="time (s)", ylabel="$x$", xlim=(0, 1e5), ylim=(0, 0.45))
         drawing.line(
-            course,
-            "least-sum estimate",
-            _INTERVAL * np.arange(1, 1001),
-            series["course"][0],
-            color=colour,
-            lw=1,
+            course, "least-sum estimate", _INTERVAL * np.arange(1, 1001), series["course"][0], color=colour, lw=1
         )
         centres = _INTERVAL * _WINDOW * (np.arange(1000 // _WINDOW) + 0.5)
         drawing.line(
@@ -132,18 +116,9 @@ def _figure_11(drawing: Drawing, data: dict[str, Any]) -> None:
         )
         correlation = series["correlation"].mean(axis=0)
         time, amplitude = fit_decay(correlation, _INTERVAL)
+        drawing.line(correlations, rf"{names[i]}: $\tau$ = {round(time, -2):.0f} s", lags, correlation, color=colour)
         drawing.line(
-            correlations, rf"{names[i]}: $\tau$ = {round(time, -2):.0f} s", lags, correlation, color=colour
-        )
-        drawing.line(
-            correlations,
-            f"fit, {names[i]}",
-            lags,
-            amplitude * np.exp(-lags / time),
-            "--",
-            False,
-            color=colour,
-            lw=1.2,
+            correlations, f"fit, {names[i]}", lags, amplitude * np.exp(-lags / time), "--", False, color=colour, lw=1.2
         )
 
         statement, span = (

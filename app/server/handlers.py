@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
 
+from bokeh.protocol.exceptions import ProtocolError
 from panel.io.server import DocHandler, WSHandler
 from tornado.iostream import StreamClosedError
 from tornado.web import RequestHandler
@@ -85,7 +86,10 @@ class SocketHandler(WSHandler):
 
     def open(self, *args: Any, **kwargs: Any) -> None:
         self.set_nodelay(True)
-        super().open(*args, **kwargs)
+        try:
+            super().open(*args, **kwargs)
+        except ProtocolError as error:
+            log.warning("Closed a websocket: %s", error)
 
     async def send_message(self, message: Any) -> None:
         """Bokeh writes each part of a message by itself. One write for all saves a fifth of a frame's cost."""
@@ -98,7 +102,7 @@ class SocketHandler(WSHandler):
             )
         if self.ws_connection and not self.ws_connection.is_closing():
             with suppress(StreamClosedError):
-                await self.ws_connection.stream.write(b"".join(parts))  # type: ignore[attr-defined]
+                await self.ws_connection.stream.write(b"".join(parts))
 
     def on_pong(self, data: bytes) -> None:
         """Tornado's pings carry none of the numbers that Bokeh looks for."""
@@ -109,9 +113,7 @@ def _websocket_frame(payload: bytes, binary: bool) -> bytes:
     kind, size = 0x82 if binary else 0x81, len(payload)
     if size < 126:
         return struct.pack("!BB", kind, size) + payload
-    return (
-        struct.pack("!BBH", kind, 126, size) if size < 2**16 else struct.pack("!BBQ", kind, 127, size)
-    ) + payload
+    return (struct.pack("!BBH", kind, 126, size) if size < 2**16 else struct.pack("!BBQ", kind, 127, size)) + payload
 
 
 def _host(address: str) -> str:

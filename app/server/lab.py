@@ -43,9 +43,7 @@ class Lab:
         self.visitors: set[Guest] = set()
         self.live_threads = ThreadPoolExecutor(self._cores, "live")
         self.backend = Backend(
-            _PacedThreads(self._cores, lambda: self._share_of_cores(1.0) / self._cores),
-            self._cores,
-            _LONGEST_SLICE,
+            _PacedThreads(self._cores, lambda: self._share_of_cores(1.0) / self._cores), self._cores, _LONGEST_SLICE
         )
 
     @property

@@ -42,7 +42,5 @@ class Limits:
     def check_map_side(self, value: object) -> int:
         side = int(Range("The map's side", 1, 1e9, whole=True).parse(value))
         if side not in self.map_sides:
-            raise ValueError(
-                f"Sorry, on this server a map's side must be one of {self.map_sides}; got {side}."
-            )
+            raise ValueError(f"Sorry, on this server a map's side must be one of {self.map_sides}; got {side}.")
         return side

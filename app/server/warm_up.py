@@ -17,9 +17,7 @@ def warm_up() -> None:
     run.advance(1.0)
     find_walls(run.occupancy)
     measure(p, 1.0, 0, 1)
-    LanesRecording.begin(
-        [p], [starting_state(p, "steady")], np.random.default_rng(1), Schedule(0.0, 1.0, 1)
-    ).finish()
+    LanesRecording.begin([p], [starting_state(p, "steady")], np.random.default_rng(1), Schedule(0.0, 1.0, 1)).finish()
     wall_theory(p)
     stationary_sites(p)
     evolve_sites(p, 1.0)

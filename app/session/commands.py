@@ -43,9 +43,7 @@ class Commands:
 
     def move(self, alpha0: float, beta: float) -> None:
         """A click in the α0–β plane."""
-        self._adopt(
-            self._state.settings.updated({"alpha0": float(f"{alpha0:.3g}"), "beta": float(f"{beta:.3g}")})
-        )
+        self._adopt(self._state.settings.updated({"alpha0": float(f"{alpha0:.3g}"), "beta": float(f"{beta:.3g}")}))
 
     def preset(self, name: str) -> None:
         self._adopt(replace(self._state.settings, parameters=PRESETS[_require(name, PRESETS)]))
@@ -55,9 +53,7 @@ class Commands:
         scene, state = scenes[_require(number, range(len(scenes)))], self._state
         self.tour(False)
         self._adopt(Settings(scene.parameters, state.settings.seed, scene.start or state.settings.start))
-        state.param.update(
-            speed=scene.speed, running=True, lattice=0, run_number=state.run_number + bool(scene.start)
-        )
+        state.param.update(speed=scene.speed, running=True, lattice=0, run_number=state.run_number + bool(scene.start))
         self.tour(scene.tour)
 
     def load(self, content: str) -> None:
@@ -83,20 +79,14 @@ class Commands:
         self._state.speed = SPEEDS[int(Range("speed", 0, len(SPEEDS) - 1, whole=True).parse(value))]
 
     def lattice(self, value: str) -> None:
-        chosen = (
-            None
-            if value == "mean"
-            else Range("lattice", 1, self._state.parameters.M, whole=True).parse(value)
-        )
+        chosen = None if value == "mean" else Range("lattice", 1, self._state.parameters.M, whole=True).parse(value)
         self._state.lattice = None if chosen is None else chosen - 1
 
     def close_up(self, value: float) -> None:
         self._state.close_up = Range("close_up", 0, 1).check(value)
 
     def overlay(self, name: str, value: bool) -> None:
-        self._state.overlays = [other for other in self._state.overlays if other != name] + [name] * bool(
-            value
-        )
+        self._state.overlays = [other for other in self._state.overlays if other != name] + [name] * bool(value)
 
     def cut_along(self, value: str) -> None:
         self._state.cut_along = value

@@ -43,9 +43,7 @@ class Desk:
         """Make a file in the background, as the study "download"."""
         self.cancel("download")
         self.studies["download"] = Study(
-            lambda study: study.publish((file_name, study.compute(export, subject))),
-            self._backend,
-            self._on_news,
+            lambda study: study.publish((file_name, study.compute(export, subject))), self._backend, self._on_news
         )
 
     def cancel(self, kind: str) -> None:

@@ -63,9 +63,7 @@ def map_csv(result: Any) -> bytes:
 
 def qr_code(link: str) -> str:
     """An image, as a data address."""
-    return segno.make(link, error="l", micro=False).svg_data_uri(
-        scale=4, border=4, light="#fff", omitsize=True
-    )
+    return segno.make(link, error="l", micro=False).svg_data_uri(scale=4, border=4, light="#fff", omitsize=True)
 
 
 def _origin(frame: Frame, parameters: Parameters) -> dict[str, object]:
@@ -85,7 +83,5 @@ def _table(rows: Iterable[dict[str, object]]) -> bytes:
     for number, row in enumerate(rows):
         if number == 0:
             writer.writerow(row)
-        writer.writerow(
-            "" if isinstance(x, float | np.floating) and math.isnan(x) else x for x in row.values()
-        )
+        writer.writerow("" if isinstance(x, float | np.floating) and math.isnan(x) else x for x in row.values())
     return text.getvalue().encode()

@@ -45,9 +45,7 @@ def templates() -> jinja2.Environment:
     style, script = (
         "\n".join(environment.get_template(name).render() for name in names) for names in (_STYLES, _SCRIPTS)
     )
-    environment.globals.update(
-        style=Markup(style), script=Markup(f'(() => {{\n"use strict"\n{script}\n}})()')
-    )
+    environment.globals.update(style=Markup(style), script=Markup(f'(() => {{\n"use strict"\n{script}\n}})()'))
     return environment
 
 
@@ -65,9 +63,7 @@ def serve_page(document: Document, lab: Lab) -> None:
 
 def _settings_from_link(document: Document, lab: Lab) -> tuple[Settings, str]:
     arguments = document.session_context.request.arguments.items()
-    query = urlencode(
-        [(key, value) for key, values in arguments for value in values if not key.startswith("bokeh-")]
-    )
+    query = urlencode([(key, value) for key, values in arguments for value in values if not key.startswith("bokeh-")])
     settings, problems = read_query(query, lab.settings)
     try:
         lab.limits.check(settings.parameters)

@@ -31,7 +31,8 @@ class Runner:
 
     def stop(self) -> None:
         """After a failure: pause, and begin a new run when next asked for anything."""
-        self._state.running, self.step_wanted, self._run, self._served = False, False, None, self._wishes()
+        self._state.running = self.step_wanted = False
+        self._run, self._served = None, self._wishes()
 
     async def next_frame(self, interval: float) -> None:
         state, now = self._state, monotonic()

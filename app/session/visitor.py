@@ -125,10 +125,7 @@ class Visitor:
             await asyncio.sleep(0.05)
         due = 0.0
         while self._connected:
-            behind = (
-                self._receipts_got is not None
-                and self._receipts_asked - self._receipts_got >= _RECEIPTS_AWAITED
-            )
+            behind = self._receipts_got is not None and self._receipts_asked - self._receipts_got >= _RECEIPTS_AWAITED
             self.busy = self.state.running and not self.hidden
             if self.hidden or behind or not (self._news or self.runner.has_work):
                 self._wake.clear()

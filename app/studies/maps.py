@@ -53,9 +53,7 @@ def _sweep_in_rounds(
 
     unit, done = crossing_time(settings.parameters), 0
     for length in rounds:
-        job = Job.checked(
-            settings.parameters, axes, length * unit, max(length / 5, 15) * unit, settings.seed, "steady"
-        )
+        job = Job.checked(settings.parameters, axes, length * unit, max(length / 5, 15) * unit, settings.seed, "steady")
 
         def report(share: float, done: int = done, length: int = length) -> None:
             study.report((done + share * length) / sum(rounds))

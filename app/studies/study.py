@@ -27,9 +27,7 @@ class Study(Generic[Result]):
     `progress`, `running` and `problem` whenever `on_news` has been called.
     """
 
-    def __init__(
-        self, work: Callable[["Study[Result]"], None], backend: Backend, on_news: Callable[[], None]
-    ) -> None:
+    def __init__(self, work: Callable[["Study[Result]"], None], backend: Backend, on_news: Callable[[], None]) -> None:
         self.backend, self._on_news = backend, on_news
         self.result: Result | None = None
         self.progress, self.running, self.problem = 0.0, True, ""
@@ -53,9 +51,7 @@ class Study(Generic[Result]):
     def report(self, progress: float) -> None:
         self.pause(0)
         if monotonic() - self._began > _LONGEST_SECONDS:
-            raise ValueError(
-                f"Stopped after {_LONGEST_SECONDS // 60} minutes. Use the command line for longer work."
-            )
+            raise ValueError(f"Stopped after {_LONGEST_SECONDS // 60} minutes. Use the command line for longer work.")
         self.progress = progress
         if monotonic() - self._last_news > _SECONDS_BETWEEN_NEWS:
             self._last_news = monotonic()

@@ -31,21 +31,14 @@ def _cut(p: Parameters, along: str, limit: float) -> tuple[np.ndarray, MeanField
 class CutView(PlotView):
     def build(self) -> Plot:
         self._quantity = self.name.removeprefix("cut_")
-        plot, colour = (
-            new_plot(RATE_AXES["beta"], QUANTITIES[self._quantity].axis),
-            QUANTITIES[self._quantity].colour,
-        )
+        plot, colour = (new_plot(RATE_AXES["beta"], QUANTITIES[self._quantity].axis), QUANTITIES[self._quantity].colour)
         plot.grid.visible = False
         self._bands = source("left", "right", "colour")
-        plot.vstrip(
-            x0="left", x1="right", source=self._bands, fill_color="colour", fill_alpha=0.2, line_color=None
-        )
+        plot.vstrip(x0="left", x1="right", source=self._bands, fill_color="colour", fill_alpha=0.2, line_color=None)
         self._names = add_words(plot, text_font_size="11px", text_font_style="bold")
         self._here = add_upright_lines(plot, "#e0245e", "solid")
         self._mean_field = add_line(plot, INK, "dashed", 1.5)
-        self._overlays = {
-            name: add_line(plot, OVERLAYS[name].colour, OVERLAYS[name].dash, 2) for name in THEORIES
-        }
+        self._overlays = {name: add_line(plot, OVERLAYS[name].colour, OVERLAYS[name].dash, 2) for name in THEORIES}
         self._swept, self._toured = (_add_points(plot, colour, marker) for marker in ("circle", "square"))
         return plot
 
@@ -74,9 +67,7 @@ class CutView(PlotView):
             channel.data(line, x=curve["rate"] if curve else [], y=curve[name] if curve else [])
         cut = swept.value
         columns = (
-            (cut[key].values for key in (along, name, f"{name}_error", "settled"))
-            if cut is not None
-            else [[]] * 4
+            (cut[key].values for key in (along, name, f"{name}_error", "settled")) if cut is not None else [[]] * 4
         )
         self._draw_points(self._swept, *columns)
         rows = [(b, r.estimates[name].mean, r.estimates[name].error, r.settled) for b, r in toured.value]
@@ -86,9 +77,7 @@ class CutView(PlotView):
         changes = np.flatnonzero(phases[1:] != phases[:-1])
         edges = np.concatenate([[0], (rates[changes] + rates[changes + 1]) / 2, rates[-1:]])
         names = [str(name) for name, _ in itertools.groupby(phases)]
-        self.channel.data(
-            self._bands, left=edges[:-1], right=edges[1:], colour=[PHASES[n].colour for n in names]
-        )
+        self.channel.data(self._bands, left=edges[:-1], right=edges[1:], colour=[PHASES[n].colour for n in names])
         self.channel.data(self._names, x=(edges[:-1] + edges[1:]) / 2, y=[height] * len(names), text=names)
 
     def _draw_points(self, points: ColumnDataSource, *columns: Any) -> None:

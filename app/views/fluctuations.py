@@ -27,7 +27,7 @@ class _FluctuationView(PlotView):
     quantity, x_label, y_label, log = "", "", "", False
 
     def build(self) -> Plot:
-        plot = new_plot(self.x_label, self.y_label, (1e-3, 1), log=self.log)
+        plot = new_plot(self.x_label, self.y_label, log=self.log)
         self._pinned = add_line(plot, GREY)
         self._measured = add_line(plot, QUANTITIES[self.quantity].colour, width=2.5)
         self._theory = add_line(plot, INK, "dashed", 1.5)
@@ -47,21 +47,14 @@ class _FluctuationView(PlotView):
     def limits(self, x: np.ndarray, y: np.ndarray) -> tuple[float, float, float, float]:
         """Round limits, so that the axes seldom move as the statistics build up."""
         step = round_up(np.ptp(x) / 5, (1, 2, 5))
-        return (
-            step * math.floor(max(x.min(), 0) / step),
-            step * math.ceil(x.max() / step),
-            0,
-            round_up(1.1 * y.max()),
-        )
+        return (step * math.floor(max(x.min(), 0) / step), step * math.ceil(x.max() / step), 0, round_up(1.1 * y.max()))
 
     def inputs(self) -> tuple[Any, ...]:
         return self.desk.result("fluctuations"), self.desk.pinned
 
     def draw(self, result: Fluctuations | None, pinned: Fluctuations | None) -> None:
         obstacle = self.obstacle(result) if result else "No measurement yet."
-        measured, earlier = (
-            self.curve(r) if r and not self.obstacle(r) else _NOTHING for r in (result, pinned)
-        )
+        measured, earlier = (self.curve(r) if r and not self.obstacle(r) else _NOTHING for r in (result, pinned))
         theory, note = self.theory(result) if result and not obstacle else (_NOTHING, "")
         for line, (x, y) in ((self._measured, measured), (self._pinned, earlier), (self._theory, theory)):
             self.channel.data(line, x=x, y=y)
@@ -109,16 +102,9 @@ class SpectrumView(_FluctuationView):
                 "Dashed: the slope −3/2 of linear theory. Fluctuations do not drift here, so there are no dips.",
             )
         slopes = (
-            "the slope −2"
-            if turn >= omega[-1]
-            else "the slope −3/2"
-            if turn <= ends[0]
-            else "the slopes −2, then −3/2"
+            "the slope −2" if turn >= omega[-1] else "the slope −3/2" if turn <= ends[0] else "the slopes −2, then −3/2"
         )
-        return (
-            guide,
-            f"Dotted: dips expected at multiples of 2πv/L = {dip_frequency(p):.2g} rad/s. Dashed: {slopes}.",
-        )
+        return (guide, f"Dotted: dips expected at multiples of 2πv/L = {dip_frequency(p):.2g} rad/s. Dashed: {slopes}.")
 
     def limits(self, x: np.ndarray, y: np.ndarray) -> tuple[float, float, float, float]:
         low, high = math.floor(math.log10(y[y > 0].min())), math.ceil(math.log10(y.max()) + 0.3)
@@ -126,9 +112,7 @@ class SpectrumView(_FluctuationView):
 
     def draw(self, result: Fluctuations | None, pinned: Fluctuations | None) -> None:
         super().draw(result, pinned)
-        self.channel.data(
-            self._dips, x=np.arange(1, 4) * (dip_frequency(result.parameters) if result else np.nan)
-        )
+        self.channel.data(self._dips, x=np.arange(1, 4) * (dip_frequency(result.parameters) if result else np.nan))
 
 
 class _WallView(_FluctuationView):
@@ -148,9 +132,7 @@ class WallHistogramView(_WallView):
         return _outline(result.wall)
 
     def theory(self, result: Fluctuations) -> tuple[Curve, str]:
-        note = (
-            f"Mean {result.wall.mean:.1f}, standard deviation {math.sqrt(result.wall.variance):.1f} sites. "
-        )
+        note = f"Mean {result.wall.mean:.1f}, standard deviation {math.sqrt(result.wall.variance):.1f} sites. "
         theory, L = result.wall_theory, result.parameters.L
         if theory is None:
             return _NOTHING, note + (wall_theory_obstacle(result.parameters) or "")
@@ -182,9 +164,7 @@ class CarrierView(_FluctuationView):
     quantity, x_label, y_label = "fuel_level", "loaded carriers T", "probability"
 
     def obstacle(self, result: Fluctuations) -> str:
-        return "With V₀ = ∞ the tank is always full, so T does not fluctuate." * math.isinf(
-            result.parameters.V0
-        )
+        return "With V₀ = ∞ the tank is always full, so T does not fluctuate." * math.isinf(result.parameters.V0)
 
     def curve(self, result: Fluctuations) -> Curve:
         return _outline(result.loaded)

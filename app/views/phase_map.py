@@ -57,9 +57,7 @@ class MapView(PlotView):
             major_tick_line_color=GREY,
         )
         plot.add_layout(self._bar, "right")
-        digits = CustomJSHover(
-            code="return Number.isNaN(value) ? '?' : String(Number(value.toPrecision(format)))"
-        )
+        digits = CustomJSHover(code="return Number.isNaN(value) ? '?' : String(Number(value.toPrecision(format)))")
         tips = [
             ("α₀, β", "@x{3}, @y{3} s⁻¹"),
             ("simulated", "@value{4} ± @error{2}"),
@@ -87,9 +85,7 @@ class MapView(PlotView):
         draw_point(self.channel, self._point, p, right, top)
         if self.is_new("map", mapped, shown, quantity):
             self._draw_boundaries(mapped, right, top)
-            self.channel.properties(
-                self._bar, title=MAP_QUANTITIES[quantity] + " (s⁻¹)" * (quantity == "current")
-            )
+            self.channel.properties(self._bar, title=MAP_QUANTITIES[quantity] + " (s⁻¹)" * (quantity == "current"))
             self.channel.show("map-empty", result is None)
             self.channel.show("map-ready", result is not None)
             if result is None:
@@ -109,17 +105,10 @@ class MapView(PlotView):
     def _draw_cells(self, result: Any, quantity: str, right: float, top: float) -> None:
         name = "density" if quantity == "difference" else quantity
         value, error, theory, phase, settled = (
-            result[key].values.ravel()
-            for key in (name, f"{name}_error", f"{name}_theory", "phase", "settled")
+            result[key].values.ravel() for key in (name, f"{name}_error", f"{name}_theory", "phase", "settled")
         )
-        x, y = (
-            grid.ravel()
-            for grid in np.meshgrid(result["alpha0"].values, result["beta"].values, indexing="ij")
-        )
-        low, high = (
-            0.0,
-            round_up(theory.max(), (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)) if name == "current" else 1.0,
-        )
+        x, y = (grid.ravel() for grid in np.meshgrid(result["alpha0"].values, result["beta"].values, indexing="ij"))
+        low, high = (0.0, round_up(theory.max(), (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)) if name == "current" else 1.0)
         if quantity == "difference":
             value, (low, high) = value - theory, (-0.05, 0.05)
         self.channel.properties(self._colours, palette=_PALETTES[quantity], low=low, high=high)

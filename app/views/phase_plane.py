@@ -56,13 +56,7 @@ def label_columns(labels: list[Label]) -> dict[str, list]:
 def add_point(plot: Any) -> ColumnDataSource:
     point = source("x", "y", "marker", "angle")
     plot.scatter(
-        source=point,
-        marker="marker",
-        angle="angle",
-        size=13,
-        fill_color="#e0245e",
-        line_color="white",
-        line_width=2,
+        source=point, marker="marker", angle="angle", size=13, fill_color="#e0245e", line_color="white", line_width=2
     )
     return point
 

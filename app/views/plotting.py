@@ -3,35 +3,25 @@
 from typing import Any
 
 from bokeh.events import Tap
-from bokeh.models import (
-    BoxZoomTool,
-    ColumnDataSource,
-    CustomJS,
-    CustomJSTickFormatter,
-    Plot,
-    Range1d,
-)
+from bokeh.models import BoxZoomTool, ColumnDataSource, CustomJS, CustomJSTickFormatter, Plot, Range1d
 from bokeh.plotting import figure
 
 from ..palette import INK
 
 _SHORT_NUMBER = "return tasep.tickLabel(tick, ticks)"
-FRACTION = (-0.03, 1.03)
 
 
-def new_plot(
-    x_label: str, y_label: str, y_limits: tuple[float, float] = FRACTION, log: bool = False, zoom: bool = True
-) -> Any:
+def new_plot(x_label: str, y_label: str, *, log: bool = False) -> Any:
     """Drag to zoom. The limits are fixed, so the axes hold still while data streams."""
     scale = "log" if log else "linear"
     plot = figure(
         x_range=Range1d(1e-3 * log, 1),
-        y_range=Range1d(*y_limits),
+        y_range=Range1d(1e-3, 1) if log else Range1d(-0.03, 1.03),
         x_axis_label=x_label,
         y_axis_label=y_label,
         x_axis_type=scale,
         y_axis_type=scale,
-        tools=[BoxZoomTool()] if zoom else [],
+        tools=[BoxZoomTool()],
         toolbar_location=None,
         sizing_mode="stretch_both",
         min_border=6,
@@ -43,10 +33,7 @@ def new_plot(
     )
     for axis in (*plot.below, *plot.left):
         axis.update(
-            axis_label_text_font_style="normal",
-            axis_label_standoff=3,
-            minor_tick_line_color=None,
-            major_tick_in=0,
+            axis_label_text_font_style="normal", axis_label_standoff=3, minor_tick_line_color=None, major_tick_in=0
         )
         if not log:
             axis.formatter = CustomJSTickFormatter(code=_SHORT_NUMBER)
@@ -58,9 +45,7 @@ def source(*columns: str) -> ColumnDataSource:
     return ColumnDataSource({name: [] for name in columns})
 
 
-def add_line(
-    plot: Any, colour: str, dash: str = "solid", width: float = 2, **style: object
-) -> ColumnDataSource:
+def add_line(plot: Any, colour: str, dash: str = "solid", width: float = 2, **style: object) -> ColumnDataSource:
     """Simulation is solid, and theory dashed or dotted."""
     data = source("x", "y")
     plot.line(source=data, line_color=colour, line_dash=dash, line_width=width, line_join="bevel", **style)

@@ -25,9 +25,7 @@ class ProfileView(PlotView):
         self._recent = add_line(plot, colour, width=1, line_alpha=0.45)
         self._long_run = add_line(plot, colour, width=2.5)
         self._mean_field = add_line(plot, INK, "dashed", 1.5)
-        self._overlays = {
-            name: add_line(plot, style.colour, style.dash, 2.5) for name, style in OVERLAYS.items()
-        }
+        self._overlays = {name: add_line(plot, style.colour, style.dash, 2.5) for name, style in OVERLAYS.items()}
         return plot
 
     def inputs(self) -> tuple[Any, ...]:

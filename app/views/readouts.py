@@ -63,9 +63,7 @@ class ControlValues(View):
         channel.text("sentence", what_limits_the_flow(p, theory))
         for name in QUANTITIES:
             value = getattr(theory, name)
-            channel.text(
-                f"{name}-theory", "no wall" if math.isnan(value) else f"{value:#.4g}" if value else "0"
-            )
+            channel.text(f"{name}-theory", "no wall" if math.isnan(value) else f"{value:#.4g}" if value else "0")
 
 
 class RunReadouts(View):
@@ -80,9 +78,7 @@ class RunReadouts(View):
             "time", f"t = {frame.time:,.{decimals}f} s" if frame.time < 1e13 else f"t = {frame.time:.3e} s"
         )
         achieved = self.runner.achieved_speed
-        self.channel.text(
-            "achieved", f"running at {rounded(float(f'{achieved:.2g}'))}×" if running else "paused"
-        )
+        self.channel.text("achieved", f"running at {rounded(float(f'{achieved:.2g}'))}×" if running else "paused")
         report = frame.report
         for name in QUANTITIES:
             self.channel.text(f"{name}-measured", _measured(report.estimates[name]) if report else "…")
@@ -101,13 +97,7 @@ class StudyReadouts(View):
     def inputs(self) -> tuple[Any, ...]:
         studies = [(id(s), s.running, s.progress, id(s.result)) for s in self.desk.studies.values()]
         tour = self.runner.tour
-        return (
-            self.state.parameters,
-            self.state.cut_along,
-            studies,
-            self.desk.pinned,
-            bool(tour and tour.active),
-        )
+        return (self.state.parameters, self.state.cut_along, studies, self.desk.pinned, bool(tour and tour.active))
 
     def draw(self, *inputs: Any) -> None:
         desk, channel = self.desk, self.channel
@@ -126,13 +116,9 @@ class StudyReadouts(View):
         channel.text("pinned-about", parameter_line(pinned.parameters) if pinned else "")
         about = f"{result.count} of {SERIES} series: {parameter_line(result.parameters)}" if result else ""
         channel.text("fluctuations-about", about)
-        channel.text(
-            "fluctuations-caption", caption(Settings(result.parameters, result.seed)) if result else ""
-        )
+        channel.text("fluctuations-caption", caption(Settings(result.parameters, result.seed)) if result else "")
 
         download = desk.studies.get("download")
         if download and not download.running:
             del desk.studies["download"]
-            channel.call(
-                *(("download", *download.result) if download.result else ("notice", "", download.problem))
-            )
+            channel.call(*(("download", *download.result) if download.result else ("notice", "", download.problem)))

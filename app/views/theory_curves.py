@@ -38,9 +38,7 @@ class CurrentCurveView(PlotView):
         self.channel.data(self._curve, x=rates, y=bulk_current(p, rates))
         free = np.minimum(rates, k / 2)
         self.channel.data(self._unlimited, x=rates, y=free * (1 - free / (k or 1)))
-        marks = {"α*": theory.alpha_star} | (
-            {"onset": fuel_onset(p)} if fuel_onset(p) < theory.alpha_star else {}
-        )
+        marks = {"α*": theory.alpha_star} | ({"onset": fuel_onset(p)} if fuel_onset(p) < theory.alpha_star else {})
         heights = [0.07 * top, 0.17 * top][: len(marks)]
         self.channel.data(self._marks, x=list(marks.values()))
         self.channel.data(self._names, x=list(marks.values()), y=heights, text=list(marks))

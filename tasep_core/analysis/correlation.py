@@ -12,9 +12,7 @@ def autocorrelation(series: ArrayLike, max_lag: int) -> np.ndarray:
     values = np.asarray(series, float)
     n = len(values)
     if not 0 <= max_lag < n:
-        raise ValueError(
-            f"max_lag must be from 0 to {n - 1}, the length of the series less one; got {max_lag}."
-        )
+        raise ValueError(f"max_lag must be from 0 to {n - 1}, the length of the series less one; got {max_lag}.")
     size = fft.next_fast_len(n + max_lag, real=True)
     transform = fft.rfft(values - values.mean(axis=0), size, axis=0)
     sums = fft.irfft(transform.real**2 + transform.imag**2, size, axis=0)[: max_lag + 1]

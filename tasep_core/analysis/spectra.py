@@ -38,9 +38,7 @@ class Spectrum:
         if not np.array_equal(self.omega, other.omega):
             raise ValueError("Spectra can be added only if their series have one length and one interval.")
         total = self.averaged + other.averaged
-        return Spectrum(
-            self.omega, (self.power * self.averaged + other.power * other.averaged) / total, total
-        )
+        return Spectrum(self.omega, (self.power * self.averaged + other.power * other.averaged) / total, total)
 
     def binned(self, per_decade: int = 40) -> "Spectrum":
         """Neighbouring frequencies averaged in bins of equal width on a log axis."""
@@ -54,9 +52,7 @@ class Spectrum:
         bins = self.binned(20)
         inside = (bins.omega >= low) & (bins.omega <= high) & (bins.power > 0)
         if inside.sum() < 3:
-            raise ValueError(
-                f"The spectrum has too few frequencies from {low:g} to {high:g} rad/s for a fit."
-            )
+            raise ValueError(f"The spectrum has too few frequencies from {low:g} to {high:g} rad/s for a fit.")
         x, y = np.log(bins.omega[inside]), np.log(bins.power[inside])
         weights = (x - x.mean()) / ((x - x.mean()) ** 2).sum()
         return float(weights @ y), float(np.sqrt((weights**2 / bins.averaged[inside]).sum()))

@@ -131,7 +131,7 @@ def _run_narrow(lanes: Lanes, model: Model, bounds: Bounds, steps: int) -> None:
         if row < 0:
             _enter_or_exit(lanes, model, bounds, model.choices[step] * bounds.total - bounds.refuel_end)
         else:
-            refuelling = np.int64(row >= decoy)
+            refuelling = int(row >= decoy)
             threshold = np.int16(thresholds[np.uint64(step)] - gifts)
             loaded = hop_above(loaded, threshold, cost, sites, row, row + 2 * M * refuelling, M)
             gifts += refuelling

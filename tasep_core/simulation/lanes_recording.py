@@ -52,19 +52,14 @@ class LanesRecording(Recording):
         interval = schedule.duration / schedule.samples
         # Counts are capped to fit 64 bits; a run that long never ends anyway.
         self._burn_in_ticks, self._ticks_per_sample = (
-            min(max(math.ceil(step_rate * span / steps_per_tick), 1), 2**50)
-            for span in (schedule.burn_in, interval)
+            min(max(math.ceil(step_rate * span / steps_per_tick), 1), 2**50) for span in (schedule.burn_in, interval)
         )
         self._ticks = self._burn_in_ticks + self._ticks_per_sample * schedule.samples
         self._ticks_per_call = max(_STEPS_PER_CALL // steps_per_tick, 1)
 
     @classmethod
     def begin(
-        cls,
-        runs: Sequence[Parameters],
-        starts: Sequence[Start],
-        generator: np.random.Generator,
-        schedule: Schedule,
+        cls, runs: Sequence[Parameters], starts: Sequence[Start], generator: np.random.Generator, schedule: Schedule
     ) -> "LanesRecording":
         rates, L, M = as_rates(runs), runs[0].L, runs[0].M
         drawn = [start.draw(run, generator) for run, start in zip(runs, starts, strict=True)]
@@ -181,9 +176,9 @@ def _observe(
     for m in range(M):
         _scan_lattice(lanes.sites, m, L, M, scan)
         for lane in range(runs):
-            height, wall = np.int64(scan[_HEIGHT + lane]), scan[_WALL + lane]
+            height, wall = scan[_HEIGHT + lane], scan[_WALL + lane]
             row[WALL_POSITION, lane] += weight * wall / (L * M)
-            row[WALL_SEEN, lane] += weight * is_wall(wall, np.int64(scan[_LOWEST + lane]), height, L) / M
+            row[WALL_SEEN, lane] += weight * is_wall(wall, scan[_LOWEST + lane], height, L) / M
     for lane in range(runs):
         hops = (L - 1) * lanes.exits[lane] + scan[_HOPS + lane] - hops_made[lane]
         row[CURRENT, lane] += hops / hops_per_current

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..parameters import Parameters, resolve_seed
 from ..ranges import Range, quote
+from ..rates import as_rates
 from . import single_kernel as engine
 from .random_numbers import new_counter
-from ..rates import as_rates
 from .start import EMPTY, Start
 
 BLOCKS_PER_CALL = 1000  # a few milliseconds, so that Ctrl-C and time limits are noticed
@@ -108,8 +108,7 @@ class Simulation:
         old = self._parameters
         if (new.L, new.M) != (old.L, old.M):
             raise ValueError(
-                f"L and M must stay {old.L} and {old.M} during a run; got {new.L} and {new.M}. "
-                "Make a new Simulation."
+                f"L and M must stay {old.L} and {old.M} during a run; got {new.L} and {new.M}. Make a new Simulation."
             )
         if new != old:
             self._earlier_fuel = self.totals.fuel_level

@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiling import inlined, kernel
+from ..rates import Record, entry_rate, refuel_rate
 from .intrinsics import pick
 from .random_numbers import fill_exponential, fill_uniform
-from ..rates import Record, entry_rate, refuel_rate
 
 DECOY = 1
 FIRST_SITE = 5

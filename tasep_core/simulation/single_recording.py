@@ -1,5 +1,7 @@
 """Sampling one run."""
 
+from typing import Any
+
 import numpy as np
 
 from ..compiling import inlined, kernel
@@ -40,7 +42,7 @@ class SingleRecording(Recording):
         profiles: bool = False,
     ) -> "SingleRecording":
         """With `profiles`, keep the first lattice's mean profile over each interval too."""
-        arrays = new_state(parameters, start, generator)._asdict() | {
+        arrays: dict[str, Any] = new_state(parameters, start, generator)._asdict() | {
             "series": np.zeros((schedule.samples, COLUMNS, 1)),
             "counts": np.zeros((schedule.samples, 2), np.int64),
             "profiles": np.zeros((schedule.samples * profiles, parameters.L), np.float32),

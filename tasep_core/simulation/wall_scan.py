@@ -21,7 +21,7 @@ def scan_for_wall(lattice: np.ndarray) -> tuple[int, bool]:
     """The first i that minimises Σ_{j≤i}(n_j − ½), and whether a wall stands there."""
     height = lowest = site = 0
     for j in range(lattice.size):
-        height += 2 * np.int64(lattice[j]) - 1
+        height += 2 * int(lattice[j]) - 1
         site = j + 1 if height < lowest else site
         lowest = min(height, lowest)
     return site, is_wall(site, lowest, height, lattice.size)

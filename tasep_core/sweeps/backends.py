@@ -62,9 +62,7 @@ def _cluster(address: str) -> Iterator[Backend]:
         try:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
-            raise ConnectionError(
-                f"The scheduler has no workers. Start some: dask worker {address}"
-            ) from None
+            raise ConnectionError(f"The scheduler has no workers. Start some: dask worker {address}") from None
         try:
             yield Backend(client.get_executor(pure=False), 2 * sum(client.nthreads().values()) + 2, 2.0)
         except CancelledError as error:

@@ -43,12 +43,8 @@ def to_dataset(job: Job, summary: Summary, batch_numbers: np.ndarray) -> xr.Data
 
 def assemble(job: Job, values: dict[str, Any], package_version: str) -> xr.Dataset:
     """Label an array for each of VARIABLES."""
-    variables = {
-        name: (
-            tuple(job.axes),
-            np.array(values[name], kind).reshape(job.shape),
-            {"long_name": text, "units": unit},
-        )
+    variables: dict[str, Any] = {
+        name: (tuple(job.axes), np.array(values[name], kind).reshape(job.shape), {"long_name": text, "units": unit})
         for name, (kind, text, unit) in VARIABLES.items()
     }
     coordinates = {name: (name, list(axis), {"units": UNITS[name]}) for name, axis in job.axes.items()}
@@ -63,9 +59,7 @@ def job_of(result: xr.Dataset) -> Job:
     """The job that gave `result`, or that would give a part cut from it."""
     axes = {str(name): result[name].values for name in result["density"].dims}
     fixed = {
-        name: result.attrs[name] if name in result.attrs else result[name].item()
-        for name in RANGES
-        if name not in axes
+        name: result.attrs[name] if name in result.attrs else result[name].item() for name in RANGES if name not in axes
     }
     return Job.checked(
         Parameters(), fixed | axes, *(result.attrs[name] for name in ("duration", "burn_in", "seed", "start"))

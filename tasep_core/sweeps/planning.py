@@ -48,9 +48,7 @@ class _Planner:
         limited, bonds = np.isfinite(rates["V0"]), (rates["L"] - 1) * rates["M"]
         hops = theory.current.ravel() * bonds
         self.passages = theory.current.ravel() * rates["M"]
-        per_second = (
-            hops * np.where(limited, _SINGLE_FUELLED_HOP, _SINGLE_HOP) + self.passages * _SINGLE_PASSAGE
-        )
+        per_second = hops * np.where(limited, _SINGLE_FUELLED_HOP, _SINGLE_HOP) + self.passages * _SINGLE_PASSAGE
         self.alone = _SINGLE_SETUP + self.time * per_second
         loaded = np.minimum(theory.fuel_level.ravel() * rates["T_bar"] + 600, rates["T_bar"])
         self.hop_steps, self.refuel_steps = rates["a"] * loaded * bonds, np.where(limited, rates["V0"], 0)

@@ -28,7 +28,10 @@ def run_job(
     `progress` hears the share that is done, first that which was stored. It may raise to stop the job.
     """
     batches, size = plan_batches(job), math.prod(job.shape)
-    result = Summary(*np.empty((2, len(QUANTITIES), size)), np.empty(size), *np.empty((2, size), bool))
+    per_quantity = len(QUANTITIES), size
+    result = Summary(
+        np.empty(per_quantity), np.empty(per_quantity), np.empty(size), np.empty(size, bool), np.empty(size, bool)
+    )
     batch_numbers = np.empty(size, np.int32)
     shares, done = np.array([batch.cost for batch in batches]), np.zeros(len(batches))
     shares /= shares.sum()
@@ -67,16 +70,7 @@ def _stages(
             while waiting and len(running) < backend.batches_at_once:
                 number = waiting.pop()
                 cells, in_lanes, _ = batches[number]
-                task = Task(
-                    number,
-                    rates[cells],
-                    in_lanes,
-                    job.duration,
-                    job.burn_in,
-                    job.seed,
-                    job.start,
-                    __version__,
-                )
+                task = Task(number, rates[cells], in_lanes, job.duration, job.burn_in, job.seed, job.start, __version__)
                 submit(task, _load(checkpoints, number), monotonic())
             for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
                 (task, saved_at), stage = running.pop(future), future.result()

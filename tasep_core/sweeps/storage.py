@@ -15,16 +15,7 @@ from ..ranges import quote
 from .dataset import FORMAT_VERSION, VARIABLES, assemble
 from .job import Job
 
-_PER_FILE = (
-    "duration",
-    "burn_in",
-    "seed",
-    "start",
-    "time_unit",
-    "rate_unit",
-    "tasep_lab_version",
-    "format_version",
-)
+_PER_FILE = ("duration", "burn_in", "seed", "start", "time_unit", "rate_unit", "tasep_lab_version", "format_version")
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -72,9 +63,7 @@ def as_csv(result: xr.Dataset) -> bytes:
     table = result.to_dataframe(dim_order=result["density"].dims).reset_index()
     constant = {name: result.attrs[name] for name in (*RANGES, *_PER_FILE) if name not in table}
     table = table.assign(**constant, swept=" ".join(map(str, result["density"].dims)))
-    return str(
-        table[[*RANGES, *VARIABLES, "swept", *_PER_FILE]].to_csv(index=False, lineterminator="\n")
-    ).encode()
+    return str(table[[*RANGES, *VARIABLES, "swept", *_PER_FILE]].to_csv(index=False, lineterminator="\n")).encode()
 
 
 def load_sweep(path: PathLike) -> xr.Dataset:
@@ -112,8 +101,7 @@ def _from_csv(text: str) -> xr.Dataset:
         raise ValueError(f"not every row has the header's {len(header)} columns.")
     names = {name.lower(): name for name in RANGES}
     columns = {
-        names.get(key := title.strip().lower(), key): [row[i].strip() for row in rows]
-        for i, title in enumerate(header)
+        names.get(key := title.strip().lower(), key): [row[i].strip() for row in rows] for i, title in enumerate(header)
     }
     _check_version(_number(columns["format_version"][0]))
     swept = columns["swept"][0].split()
@@ -134,13 +122,9 @@ def _from_csv(text: str) -> xr.Dataset:
     places = {name: {value: i for i, value in enumerate(axis)} for name, axis in varied.items()}
     cells = np.ravel_multi_index([[places[name][x] for x in coordinates[name]] for name in swept], job.shape)
     if not len(set(cells)) == len(rows) == math.prod(job.shape):
-        raise ValueError(
-            f"its {len(rows)} rows do not fill a grid of {' × '.join(map(str, job.shape))} cells."
-        )
+        raise ValueError(f"its {len(rows)} rows do not fill a grid of {' × '.join(map(str, job.shape))} cells.")
     order = np.argsort(cells)
-    values = {
-        name: [_cell(columns[name][i], kind) for i in order] for name, (kind, _, _) in VARIABLES.items()
-    }
+    values = {name: [_cell(columns[name][i], kind) for i in order] for name, (kind, _, _) in VARIABLES.items()}
     return assemble(job, values, columns["tasep_lab_version"][0])
 
 

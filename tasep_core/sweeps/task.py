@@ -45,9 +45,7 @@ def work_on(task: Task, stage: Stage | None, seconds: float) -> Stage:
         recording = _begin(task, schedule)
     else:
         arrays = {name: array.copy() for name, array in stage.arrays.items()}
-        recording = (LanesRecording if task.in_lanes else SingleRecording)(
-            task.rates.copy(), schedule, arrays
-        )
+        recording = (LanesRecording if task.in_lanes else SingleRecording)(task.rates.copy(), schedule, arrays)
     recording.proceed(seconds)
     if recording.progress < 1:
         return Stage(recording.progress, recording.arrays)

@@ -1,9 +1,9 @@
 """Theory beyond `mean_field`: boundaries, site equations, the wall theory and exact results."""
 
 from .boundaries import PhaseBoundaries, phase_boundaries
+from .bulk import bulk_current, bulk_density, fuel_onset, mean_field_grid, mean_field_profile
 from .exact import ExactTasep, exact_tasep
 from .fluctuations import dip_frequency, pinning_rate, shock_spectrum
-from .bulk import bulk_current, bulk_density, fuel_onset, mean_field_grid, mean_field_profile
 from .sites import SiteState, evolve_sites, stationary_sites
 from .wall import WallTheory, wall_theory
 

@@ -110,9 +110,7 @@ def steady_states(grid: np.ndarray, out: np.ndarray) -> None:
 
 
 @kernel
-def plateaus(
-    all_rates: np.ndarray, boundary_rates: np.ndarray, densities: np.ndarray, currents: np.ndarray
-) -> None:
+def plateaus(all_rates: np.ndarray, boundary_rates: np.ndarray, densities: np.ndarray, currents: np.ndarray) -> None:
     """Fill in 𝒟 and 𝒥 at each boundary rate."""
     for i, rate in enumerate(boundary_rates):
         densities[i] = plateau(all_rates[0], rate)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..parameters import Parameters
-from ..rates import as_rates, rate_grid
+from ..ranges import Range
+from ..rates import as_rates, checked_array, rate_grid
 from . import balance
 
 PHASES = ("LD", "HD", "MC", "SP")
@@ -95,7 +96,7 @@ def _solve(grid: np.ndarray) -> np.ndarray:
 
 
 def _plateaus(parameters: Parameters, rate: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    rates = rate_grid(parameters, beta=rate)["beta"]
+    rates = checked_array(Range("rate", 0, 1e30), rate).astype(float)
     densities, currents = np.empty((2, rates.size))
     balance.plateaus(as_rates([parameters]), rates.flatten(), densities, currents)
     return densities.reshape(rates.shape), currents.reshape(rates.shape)

@@ -83,11 +83,7 @@ def _euler(rates: Record, old: np.ndarray, step: float, new: np.ndarray) -> None
         unrefuelled = rates.T_bar * (1 - level / use)
         linear = rates.b + step * rates.V0 / use - unrefuelled
         root = math.sqrt(linear**2 + 4 * unrefuelled * rates.b)
-        level = (
-            1
-            - (2 * unrefuelled * rates.b / (linear + root) if linear > 0 else (root - linear) / 2)
-            / rates.T_bar
-        )
+        level = 1 - (2 * unrefuelled * rates.b / (linear + root) if linear > 0 else (root - linear) / 2) / rates.T_bar
     hop, entry = step * rates.a * rates.T_bar * level, step * entry_rate(rates, particles * rates.M)
     new[0] = (old[0] + entry - hop * old[0] * (1 - old[1])) / (1 + entry)
     for i in range(L - 2):

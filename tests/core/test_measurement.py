@@ -45,9 +45,7 @@ def test_two_errors_cover_the_mean_in_the_slow_shock_phase():
     for name in MEASURED:
         means, errors = np.array([(getattr(m, name).mean, getattr(m, name).error) for m in runs]).T
         # The mean of all the runs is six times as long as the reference run, so it stands in for the truth.
-        assert abs(means.mean() - expected[name][0]) < SIGMAS * math.hypot(
-            expected[name][1], means.std() / 12
-        )
+        assert abs(means.mean() - expected[name][0]) < SIGMAS * math.hypot(expected[name][1], means.std() / 12)
         assert np.isfinite(errors).mean() > 0.95
         assert_about_95_percent((np.abs(means - means.mean()) < 2 * errors)[np.isfinite(errors)])
 
@@ -70,9 +68,7 @@ def test_a_short_run_says_so_and_gives_no_error(p, duration):
 
 
 def test_a_run_shorter_than_its_correlation_time_never_gets_an_error():
-    assert all(
-        measure(Parameters(beta=0.063), 1e4, 1e4, seed, start="steady").too_short for seed in range(100)
-    )
+    assert all(measure(Parameters(beta=0.063), 1e4, 1e4, seed, start="steady").too_short for seed in range(100))
 
 
 def test_a_transient_at_the_start_of_a_long_run_is_flagged():

@@ -25,9 +25,7 @@ TINY = [p for p, _ in reference("master_equation")] + [
 
 def single(runs, duration, burn_in):
     with ThreadPoolExecutor(2) as threads:
-        results = list(
-            threads.map(lambda p, seed: measure(p, duration, burn_in, seed), runs, range(len(runs)))
-        )
+        results = list(threads.map(lambda p, seed: measure(p, duration, burn_in, seed), runs, range(len(runs))))
     return [{name: (getattr(m, name).mean, getattr(m, name).error) for name in QUANTITIES} for m in results]
 
 
@@ -40,10 +38,7 @@ def in_lanes(runs, duration, burn_in, narrow):
     assert runs_narrow(recording.rates) == narrow
     recording.finish()
     mean, error, *_ = summarise(recording.arrays["series"], duration, recording.rates)
-    return [
-        dict(zip(QUANTITIES, zip(mean[:, i], error[:, i], strict=True), strict=True))
-        for i in range(len(runs))
-    ]
+    return [dict(zip(QUANTITIES, zip(mean[:, i], error[:, i], strict=True), strict=True)) for i in range(len(runs))]
 
 
 def narrow(runs, duration, burn_in):
@@ -119,9 +114,7 @@ def test_the_plain_current_is_the_exact_one(kernel, L, duration, exact):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("kernel", "duration", "beta_max"), [(single, 3e6, 1), (narrow, 3e6, 1), (wide, 5e5, 0.06)]
-)
+@pytest.mark.parametrize(("kernel", "duration", "beta_max"), [(single, 3e6, 1), (narrow, 3e6, 1), (wide, 5e5, 0.06)])
 def test_the_papers_system_gives_the_reference_values(kernel, duration, beta_max):
     # Cells near β = 0.07 decorrelate in up to 1e5 s, too slow for the wide kernel within a test.
     runs, rows = zip(*[(p, row) for p, row in reference("simulation") if p.beta <= beta_max], strict=True)

@@ -63,11 +63,7 @@ print(advance.inspect_asm(advance.signatures[0]))
 @pytest.mark.slow
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
 def test_it_vectorises_with_avx2_alone_and_gives_the_same_runs(tmp_path):
-    env = os.environ | {
-        "NUMBA_CPU_NAME": "haswell",
-        "NUMBA_CPU_FEATURES": "",
-        "NUMBA_CACHE_DIR": str(tmp_path),
-    }
+    env = os.environ | {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
     output = subprocess.check_output([sys.executable, "-c", ASSEMBLY], env=env, text=True)
     assert output.splitlines()[0] == str(record([Parameters(), Parameters(beta=0.06)]).arrays["loaded"][:2])
     assert len(re.findall(r"vpcmpgtw.*ymm", output)) >= 8

@@ -77,16 +77,12 @@ def test_recording_leaves_the_trajectory_alone():
     run, series = Simulation(p, 3), time_series(p, 4000, 125, burn_in=1000, seed=3, profiles=True)
     run.advance(1000)
     before = run.totals
-    for time, density, loaded, profile in zip(
-        series.time, series.density, series.loaded, series.profiles, strict=True
-    ):
+    for time, density, loaded, profile in zip(series.time, series.density, series.loaded, series.profiles, strict=True):
         occupied = run.occupied_time[0]
         run.advance(125)
         assert (run.time, run.occupancy.mean(), run.loaded) == (time, density, loaded)
         assert profile == pytest.approx((run.occupied_time[0] - occupied) / 125, abs=1e-6)
-    assert measure(p, 4000, 1000, 3).density.mean == pytest.approx(
-        (run.totals.density - before.density) / 4000
-    )
+    assert measure(p, 4000, 1000, 3).density.mean == pytest.approx((run.totals.density - before.density) / 4000)
 
 
 def test_a_drawn_seed_repeats_the_run():
@@ -98,8 +94,7 @@ def test_a_drawn_seed_repeats_the_run():
 
 
 @pytest.mark.parametrize(
-    ("change", "particles"),
-    [({"alpha0": 0}, 0), ({"N": 0}, 0), ({"a": 0}, 1), ({"beta": 0}, 450), ({"V0": 0}, None)],
+    ("change", "particles"), [({"alpha0": 0}, 0), ({"N": 0}, 0), ({"a": 0}, 1), ({"beta": 0}, 450), ({"V0": 0}, None)]
 )
 def test_time_passes_when_nothing_can_happen(change, particles):
     run = Simulation(Parameters(**change), 1)
@@ -153,8 +148,4 @@ def test_the_random_numbers_follow_their_laws():
     assert uniforms[0] == (0xE220A8397B1DCDAF >> 12) / 2**52  # SplitMix64's first number from state 0
     assert exponentials == pytest.approx(-np.log(uniforms + 2.0**-53), 1e-15)
     assert stats.kstest(uniforms, "uniform").pvalue > 1e-4
-    assert (
-        stats.kstest(gammas, stats.gamma(512).cdf).pvalue
-        > 1e-4
-        > stats.kstest(gammas, stats.gamma(513).cdf).pvalue
-    )
+    assert stats.kstest(gammas, stats.gamma(512).cdf).pvalue > 1e-4 > stats.kstest(gammas, stats.gamma(513).cdf).pvalue

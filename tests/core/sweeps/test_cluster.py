@@ -5,15 +5,10 @@ import numpy as np
 import pytest
 from distributed import Client
 
-from tasep_core import Parameters, sweep
 from benchmarks.rig import free_port
+from tasep_core import Parameters, sweep
 
-GRID = {
-    "alpha0": np.linspace(0.02, 0.15, 32),
-    "beta": np.linspace(0.02, 0.15, 32),
-    "duration": 1e5,
-    "burn_in": 0,
-}
+GRID = {"alpha0": np.linspace(0.02, 0.15, 32), "beta": np.linspace(0.02, 0.15, 32), "duration": 1e5, "burn_in": 0}
 
 
 @pytest.fixture

@@ -17,12 +17,7 @@ from tests import master_equation
 from tests.support import MEASURED, SIGMAS, deviation, reference
 
 SMALL = Parameters(N=30, V0=4, a=0.01, b=5, T_bar=100, L=40)
-GRID = {
-    "alpha0": np.linspace(0.05, 0.5, 30),
-    "beta": np.linspace(0.05, 0.5, 20),
-    "duration": 2e4,
-    "burn_in": 1e3,
-}
+GRID = {"alpha0": np.linspace(0.05, 0.5, 30), "beta": np.linspace(0.05, 0.5, 20), "duration": 2e4, "burn_in": 1e3}
 
 
 @pytest.fixture(scope="module")
@@ -108,9 +103,7 @@ def test_the_csv_is_tidy_and_survives_a_spreadsheet(tmp_path, result):
     table = pd.read_csv(tmp_path / "map.csv")
     assert len(table) == 600
     assert set(table.seed) == {1}
-    table.to_csv(
-        tmp_path / "saved.csv", sep=";", decimal=",", encoding="utf-16", index=False, lineterminator="\r\n"
-    )
+    table.to_csv(tmp_path / "saved.csv", sep=";", decimal=",", encoding="utf-16", index=False, lineterminator="\r\n")
     assert load_sweep(tmp_path / "saved.csv").identical(result)
     table[1:].to_csv(tmp_path / "cut.csv", index=False)
     with pytest.raises(ValueError, match="599 rows do not fill"):
@@ -129,9 +122,7 @@ def test_a_different_result_is_never_overwritten(tmp_path, result):
     assert path.read_bytes() == before
 
 
-@pytest.mark.parametrize(
-    ("name", "message"), [("no/map.nc", "no folder"), ("map.txt", ".nc"), (".", "is a folder")]
-)
+@pytest.mark.parametrize(("name", "message"), [("no/map.nc", "no folder"), ("map.txt", ".nc"), (".", "is a folder")])
 def test_a_wrong_path_fails_before_the_work(tmp_path, name, message):
     with pytest.raises(ValueError, match=message):
         sweep(SMALL, **GRID, out=tmp_path / name, progress=pytest.fail)

@@ -20,9 +20,7 @@ def test_wall_theory_reference_values(p, expected):
 
 def test_wall_theory_beats_mean_field_along_the_five_phase_cut():
     cut = [(p, row["density"][0]) for p, row in reference("simulation") if p.N == 600 and p.beta <= 0.07]
-    wall, bulk = (
-        np.mean([abs(theory(p).density - rho) for p, rho in cut]) for theory in (wall_theory, mean_field)
-    )
+    wall, bulk = (np.mean([abs(theory(p).density - rho) for p, rho in cut]) for theory in (wall_theory, mean_field))
     assert len(cut) == 11
     assert wall < min(0.004, bulk / 3)
 
@@ -71,9 +69,7 @@ def site_equations(p, y):
 @pytest.mark.parametrize("p", [Parameters(0.3, 0.1, 90, 6, 2e-3, 10, 500, 60, 2), plain(4, 0.2, 60)])
 def test_the_transient_agrees_with_an_independent_integrator(p):
     start = np.append(np.zeros(p.L), 1)
-    exact = solve_ivp(lambda t, y: site_equations(p, y), (0, 200), start, "Radau", rtol=1e-9, atol=1e-11).y[
-        :, -1
-    ]
+    exact = solve_ivp(lambda t, y: site_equations(p, y), (0, 200), start, "Radau", rtol=1e-9, atol=1e-11).y[:, -1]
     state = evolve_sites(p, 120, evolve_sites(p, 80))
     assert state.time == 200
     assert np.append(state.profile, state.fuel_level) == pytest.approx(exact, abs=2e-3)

@@ -20,9 +20,7 @@ def test_reference_values(p, expected):
     state = mean_field(p)
     assert state.phase == expected["phase"]
     for name, value in list(expected.items())[1:]:
-        assert getattr(state, name) == pytest.approx(
-            math.nan if value is None else value, 1e-12, 0, nan_ok=True
-        )
+        assert getattr(state, name) == pytest.approx(math.nan if value is None else value, 1e-12, 0, nan_ok=True)
 
 
 def printed_theory(p):
@@ -86,9 +84,7 @@ def test_raising_beta_passes_five_phases():
     assert [name for name, _ in itertools.groupby(phase)] == ["HD", "SP", "HD", "SP", "LD"]
     for i in np.flatnonzero(phase[1:] != phase[:-1]):
         with mpmath.workdps(150):
-            assert [printed_theory(replace(FIGURE_8, beta=beta[j]))[0] for j in (i, i + 1)] == list(
-                phase[i : i + 2]
-            )
+            assert [printed_theory(replace(FIGURE_8, beta=beta[j]))[0] for j in (i, i + 1)] == list(phase[i : i + 2])
 
 
 @pytest.mark.parametrize("p", [FIGURE_8, Parameters(N=450, V0=300), Parameters(N=1500, V0=50, M=3)])
@@ -115,20 +111,13 @@ def test_half_filling_is_too_few_particles_for_HD_and_MC():
 
 def test_the_bulk_functions_and_the_onset():
     assert bulk_density(FIGURE_8, [0, 0.01, 1]) == pytest.approx([0, 1 - 0.9899670904931431, 0.5], 1e-12)
-    assert bulk_current(FIGURE_8, [0.04, 1]) == pytest.approx(
-        [0.03803455889048768, 0.03960949395480376], 1e-12
-    )
+    assert bulk_current(FIGURE_8, [0.04, 1]) == pytest.approx([0.03803455889048768, 0.03960949395480376], 1e-12)
     assert fuel_onset(FIGURE_8) == pytest.approx(0.0396833, abs=1e-7)
 
 
 @pytest.mark.parametrize(
     ("change", "phase", "density"),
-    [
-        ({"alpha0": 0}, "LD", 0),
-        ({"N": 0}, "LD", 0),
-        ({"beta": 0}, "HD", 1),
-        ({"beta": 0, "N": 200}, "SP", 0.4),
-    ],
+    [({"alpha0": 0}, "LD", 0), ({"N": 0}, "LD", 0), ({"beta": 0}, "HD", 1), ({"beta": 0, "N": 200}, "SP", 0.4)],
 )
 def test_a_closed_end_stops_the_flow(change, phase, density):
     state = mean_field(replace(FIGURE_8, **change))
