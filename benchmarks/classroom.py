@@ -85,12 +85,14 @@ def main() -> None:
                 page, loaded = open_page(browser, lab.url)
                 process.cpu_percent()
                 print(
-                    f"  browser: wall after {loaded:.1f} s, {frames_per_second(page, 8):.1f} frames/s, slider {slider_delays(page)}"
+                    f"  browser: wall after {loaded:.1f} s, {frames_per_second(page, 8):.1f} frames/s, "
+                    f"slider {slider_delays(page)}"
                 )
                 print(f"  server: {process.cpu_percent():.0f}% of a core, {process.memory_info().rss / 1e6:.0f} MB")
                 running, frames, delays = zip(*clients.result(), strict=True)
             print(
-                f"  clients: all running {max(running):.1f} s after the first came, the slowest at {min(frames):.1f} frames/s"
+                f"  clients: all running {max(running):.1f} s after the first came, "
+                f"the slowest at {min(frames):.1f} frames/s"
             )
             print(f"  clients' sliders: 95th percentile {1000 * np.percentile(np.concatenate(delays), 95):.0f} ms")
 

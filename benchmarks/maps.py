@@ -58,9 +58,8 @@ def main() -> None:
             for value in values:
                 measure(Parameters(**{name: value}), DURATION, 0, 1)
             separate = process_time() - began
-            print(
-                f"  {cells:4} values of {name:5}{separate / time_sweep(Parameters(), 1, DURATION, **{name: values})[0]:6.1f}"
-            )
+            swept = time_sweep(Parameters(), 1, DURATION, **{name: values})[0]
+            print(f"  {cells:4} values of {name:5}{separate / swept:6.1f}")
 
     for label, cells, duration in (("32 × 32", 1024, 5e4), ("10 × the cells", 10240, 5e4), ("10 × as long", 1024, 5e5)):
         print(f"peak of arrays, {label}: {peak_memory(cells, duration):.0f} MB")

@@ -84,7 +84,8 @@ def main() -> None:
             page = open_page(browser, lab.url)[0]
             page.get_by_label("Speed", exact=True).press("End")
             print(
-                f"frames per second at full speed: {frames_per_second(page):.1f}, {page.inner_text('[data-text=achieved]')}"
+                f"frames per second at full speed: {frames_per_second(page):.1f}, "
+                f"{page.inner_text('[data-text=achieved]')}"
             )
             page.close()
 

@@ -83,7 +83,8 @@ def _add_parameters(command: argparse.ArgumentParser, several: bool) -> None:
     group = command.add_argument_group("parameters")
     for name in RANGES:
         control = CONTROLS[name]
-        text = f"{control.help[0].lower()}{control.help[1:]}{', in 1/s' * bool(control.unit)} ({getattr(Parameters(), name):g})"
+        default = f"{getattr(Parameters(), name):g}{' per second' * bool(control.unit)}"
+        text = f"{control.help[0].lower()}{control.help[1:]} ({default})"
         flags = dict.fromkeys([f"--{name}", f"--{name.replace('_', '-')}"])
         group.add_argument(*flags, dest=name, metavar="X", nargs="+" if several else None, help=text)
 

@@ -167,7 +167,8 @@ FIGURES = {
     ),
     6: Figure(
         "Simulated fuel level",
-        "The tank drains where both α and β pass about 0.04 s⁻¹, and the boundaries kink there. Dots mark cells that have not settled.",
+        "The tank drains where both α and β pass about 0.04 s⁻¹, and the boundaries kink there. "
+        "Dots mark cells that have not settled.",
         _figure_6,
         lambda effort: _maps(effort, 20),
     ),

@@ -230,7 +230,8 @@ def _low_density(effort: Effort) -> dict[str, Need]:
 FIGURES = {
     9: Figure(
         "Spectra in the low-density phase",
-        "N = ∞, V₀ = 20 s⁻¹ and, since the paper gives none, β = 1 s⁻¹. I(ω) = (Δt/n)⟨|Σ δρ e^(−iωt)|²⟩. Panels (a) to (c) "
+        "N = ∞, V₀ = 20 s⁻¹ and, since the paper gives none, β = 1 s⁻¹. "
+        "I(ω) = (Δt/n)⟨|Σ δρ e^(−iωt)|²⟩. Panels (a) to (c) "
         "are sampled every 125 s, as in the paper, and flatten at their right ends by aliasing. Panel (d) is added to "
         "reach the high frequencies.",
         _figure_9,
@@ -248,7 +249,8 @@ FIGURES = {
     ),
     12: Figure(
         "Spectra in the shock phase",
-        "β = 0.05 and 0.06 s⁻¹ are short of fuel. The Lorentzians have no free parameter. Aliasing lifts the right ends.",
+        "β = 0.05 and 0.06 s⁻¹ are short of fuel. The Lorentzians have no free parameter. "
+        "Aliasing lifts the right ends.",
         _figure_12,
         lambda effort: {f"shock-{beta}": _series(effort, p, 16, 2048) for beta, p in _SHOCKS.items()},
     ),

@@ -23,7 +23,8 @@ class InlineDashboard:
         return f"TASEP Lab at {self.address}"
 
     def _repr_html_(self) -> str:
-        return f'<iframe title="TASEP Lab" src="{html.escape(self.address)}" style="width:100%;height:800px;border:0"></iframe>'
+        style = "width:100%;height:800px;border:0"
+        return f'<iframe title="TASEP Lab" src="{html.escape(self.address)}" style="{style}"></iframe>'
 
 
 def dashboard(parameters: Parameters | None = None, seed: int | None = None) -> InlineDashboard:

@@ -130,7 +130,8 @@ class MapView(PlotView):
         settled = result["settled"].values
         self.channel.text(
             "map-about",
-            f"{rounded(result.attrs['duration'])} s per cell; {settled.sum():,} of {settled.size:,} cells have settled. "
+            f"{rounded(result.attrs['duration'])} s per cell; "
+            f"{settled.sum():,} of {settled.size:,} cells have settled. "
             f"{parameter_line(p, *RATE_AXES)}.",
         )
         self.channel.text("map-caption", caption(Settings(p, result.attrs["seed"]), *RATE_AXES))

@@ -72,7 +72,7 @@ def test_a_shared_link_survives_the_login_behind_nginx_under_a_prefix(visit, tmp
     with server("--prefix", "/tasep", "--password", "sésame ouvre") as inner, nginx(tmp_path, inner.port) as port:
         lab = visit("?beta=0.03&N=600", url=f"http://lab.test:{port}/tasep/", wait=False)
         for password in ("wrong", "sésame ouvre"):
-            expect(lab.page.get_by_role("alert")).to_have_count(password != "wrong")
+            expect(lab.page.get_by_role("alert")).to_have_count(0 if password == "wrong" else 1)
             lab.page.get_by_label("password").fill(password)
             lab.click("Log in")
         lab.wait_until_running()
