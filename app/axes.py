@@ -10,7 +10,7 @@ def round_up(value: float, mantissas: tuple[float, ...] = (1, 1.5, 2, 3, 4, 6, 8
     if not 1e-200 < value < 1e200:
         return 1.0
     power = math.floor(math.log10(value))
-    return next(x for m in (*mantissas, 10) if (x := float(f"{m}e{power}")) >= value * (1 - 1e-12))
+    return next(x for m in (*mantissas, 10 * mantissas[0]) if (x := float(f"{m}e{power}")) >= value * (1 - 1e-12))
 
 
 def plane_limits(parameters: Parameters) -> dict[str, float]:

@@ -99,8 +99,11 @@ def read_settings(data: bytes) -> Settings:
         # Numbers stay as written, for the one reader of numbers; objects stay pairs, to show repeats.
         content = json.loads(text, object_pairs_hook=tuple, parse_int=str, parse_constant=str, parse_float=_float)
     except json.JSONDecodeError as error:
-        hint = "Use straight quotes, no comma before a closing brace, and quotes around values such as 0,04."
-        raise ValueError(f"This is not JSON at line {error.lineno}, column {error.colno}. {hint}") from None
+        found = quote(text[error.pos :].partition("\n")[0]) if text[error.pos :].strip() else "the end of the file"
+        raise ValueError(
+            f"This is not JSON at line {error.lineno}, which has {found}. JSON takes straight quotes, no comments, "
+            "no comma before a closing brace, and quotes around values such as 0,04."
+        ) from None
     except RecursionError:
         raise ValueError("This is not a settings file: it nests too deeply.") from None
     top = _members(content, _FILE_KEYS, "A settings file")

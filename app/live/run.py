@@ -138,7 +138,7 @@ class LiveRun:
     def _set_pace(self, pace: float, tolerance: float) -> None:
         """Fit the time plots to the pace, unless they are within a factor `tolerance` of it already."""
         self._pace = pace
-        window = round_up(_SECONDS_ON_SCREEN * pace, (1, 2.5, 5))
+        window = round_up(_SECONDS_ON_SCREEN * pace, (1.25, 2.5, 5))
         if not window / tolerance <= self._window <= window * tolerance:
             self._window, self._next_snapshot = window, self._run.time + window / SNAPSHOTS
             self._history.clear_kymograph()

@@ -54,7 +54,8 @@ class PageHandler(DocHandler):
         if len(self.request.query) > MAX_LINK_LENGTH:
             # Keep just enough to be refused with a notice: the arguments travel on in the websocket's headers.
             self.request.arguments = {"link": [b"0" * MAX_LINK_LENGTH]}
-        await super().get(*args, **kwargs)
+        if page := super().get(*args, **kwargs):  # None after a redirect to the login
+            await page
 
     def _ask_to_wait(self, message: str, seconds: int) -> None:
         self.set_status(503)

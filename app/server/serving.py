@@ -16,6 +16,7 @@ import panel as pn
 from bokeh.application.handlers import FunctionHandler
 from panel.io.application import Application
 from panel.io.server import get_server
+from tornado.web import RedirectHandler
 
 from ..session.page import WEB, serve_page, templates
 from ..session.state import ON_THE_FIRST_SCREEN
@@ -50,7 +51,8 @@ async def serve(lab: Lab, door: Door, on_listening: Callable[[str], object], sto
         [
             (f"(?:{prefix})?/healthz", HealthHandler, {"lab": lab, "ready": ready}),
             (f"{prefix}/ws", SocketHandler, {"origins": door.origins, **bokeh}),
-            (f"{prefix}/?", PageHandler, {"lab": lab, "ready": ready, **bokeh}),
+            (f"{prefix}/", PageHandler, {"lab": lab, "ready": ready, **bokeh}),
+            (prefix, RedirectHandler, {"url": f"{prefix}/", "permanent": False}),
         ],
     )
     server.start()

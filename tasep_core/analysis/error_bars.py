@@ -29,7 +29,7 @@ class Estimate:
             return f"{self.mean:.3g} ± ?"
         if self.error == 0:
             return f"{self.mean:.6g} ± 0"
-        decimals = max(1 - floor(log10(self.error)), 0)
+        decimals = max(-floor(log10(self.error / 3.5)), 0)  # two digits of an error below 3.5, else one
         if decimals > 8:
             return f"{self.mean:.6g} ± {self.error:.1e}"
         return f"{self.mean:.{decimals}f} ± {self.error:.{decimals}f}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..parameters import Parameters, resolve_seed
 from ..ranges import Range, quote
-from ..rates import as_rates
+from ..rates import Record, as_rates
 from . import single_kernel as engine
 from .random_numbers import new_counter
 from .start import EMPTY, Start
@@ -74,7 +74,6 @@ class Simulation:
         self._parameters = parameters
         self._rates = as_rates([parameters])
         self._state = new_state(parameters, start, np.random.default_rng(self._seed))
-        self._now = self._state.scalars[0]
         self._time = self._last_change = self._earlier_fuel = 0.0
 
     def __repr__(self) -> str:
@@ -82,6 +81,10 @@ class Simulation:
             f"<Simulation at t = {self.time:g} s: {self._now['particles']} particles on the lattices, "
             f"{self.loaded} carriers loaded, seed {self.seed}>"
         )
+
+    @property
+    def _now(self) -> Record:
+        return self._state.scalars[0]
 
     def advance(self, duration: float, *, time_limit: float = math.inf) -> None:
         """Run for `duration` model seconds, or stop short after `time_limit` seconds of real time."""

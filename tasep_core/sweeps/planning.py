@@ -35,7 +35,8 @@ def plan_batches(job: Job) -> list[Batch]:
     for same_size in planner.split(np.arange(len(planner.rates)), "L", "M"):
         mixed = planner.pack(same_size)
         groups = planner.split(same_size, "a", "b", "V0", "T_bar")
-        apart = [batch for group in groups for batch in planner.pack(group)] if len(groups) > 1 else mixed
+        worth_trying = 1 < len(groups) <= len(same_size) / 4
+        apart = [batch for group in groups for batch in planner.pack(group)] if worth_trying else mixed
         batches += min(apart, mixed, key=lambda option: sum(batch.cost for batch in option))
     return sorted(batches, key=lambda batch: -batch.cost)
 

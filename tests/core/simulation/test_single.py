@@ -1,3 +1,4 @@
+import copy
 import math
 from dataclasses import replace
 
@@ -83,6 +84,15 @@ def test_recording_leaves_the_trajectory_alone():
         assert (run.time, run.occupancy.mean(), run.loaded) == (time, density, loaded)
         assert profile == pytest.approx((run.occupied_time[0] - occupied) / 125, abs=1e-6)
     assert measure(p, 4000, 1000, 3).density.mean == pytest.approx((run.totals.density - before.density) / 4000)
+
+
+def test_a_copy_carries_on_by_itself():
+    run = Simulation(Parameters(), 1)
+    run.advance(500)
+    twin = copy.deepcopy(run)
+    for each in (twin, run):
+        each.advance(500)
+    assert state_of(twin) == state_of(run)
 
 
 def test_a_drawn_seed_repeats_the_run():

@@ -1,0 +1,27 @@
+"""Files as each release wrote them. Add samples for a new format version; never change these."""
+
+import math
+from pathlib import Path
+
+import pytest
+
+from tasep_core import Parameters, Settings, load_settings, load_sweep
+from tasep_core.settings import read_query
+
+HERE = Path(__file__).parent
+SETTINGS = Settings(Parameters(0.08, 0.04, 600, math.inf, 2e-4, 50, 5000, 500, 2), 7, "full")
+
+
+def test_settings_and_links_of_version_1():
+    assert load_settings(HERE / "settings-1.json") == SETTINGS
+    link = "alpha0=0.08&beta=0.04&N=600&V0=inf&a=0.0002&b=50&T_bar=5000&L=500&M=2&seed=7&start=full&version=1"
+    assert read_query(link, Settings()) == (SETTINGS, [])
+
+
+@pytest.mark.parametrize("name", ["sweep-1.nc", "sweep-1.csv"])
+def test_sweeps_of_version_1(name):
+    result = load_sweep(HERE / name)
+    assert (result.density.dims, result.V0.values.tolist()) == (("V0", "beta"), [2, math.inf])
+    assert (result.attrs["seed"], result.attrs["L"], len(result.data_vars)) == (7, 20, 20)
+    assert result.density.values[0, 1] == 0.1330851386897918
+    assert result.phase.values[0, 1] == "LD"
