@@ -8,8 +8,8 @@ COPY docker/requirements.txt ./
 # Source maps, and Panel's own front end, are never served.
 RUN python3 -m venv /opt/venv \
     && pip install --only-binary :all: --no-deps --requirement requirements.txt \
-    && find /opt/venv \( -name tests -o -name "*.js.map" -o -path "*/panel/dist/wheels" \
-        -o -path "*/bokeh/server/static/lib" \) -prune -exec rm -r {} +
+    && find /opt/venv \( -name tests -o -name "*.js.map" -o -path "*/panel/dist/bundled" \
+        -o -path "*/panel/dist/panel.js*" \) -prune -exec rm -r {} +
 COPY pyproject.toml README.md LICENSE ./
 COPY tasep_core tasep_core
 COPY app app
