@@ -18,6 +18,6 @@ def plane_limits(parameters: Parameters) -> dict[str, float]:
     usual = min(round_up(1.8 * mean_field(parameters).alpha_star), 1e14)
 
     def holding(value: float) -> float:
-        return next((usual * factor for factor in (1, 2, 4) if value <= usual * factor), usual)
+        return next((usual * factor for factor in (1, 2, 4) if value <= 0.98 * usual * factor), usual)
 
     return {"alpha0": holding(parameters.alpha0), "beta": holding(parameters.beta)}

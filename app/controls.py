@@ -30,7 +30,7 @@ class Control:
 
 GROUPS = {
     "Boundaries": (
-        Control("alpha0", "α₀", "Entry rate", "s⁻¹", "Entry rate when the reservoir is full", _log_stops(0.005, 5)),
+        Control("alpha0", "α₀", "Max. entry", "s⁻¹", "Entry rate when the reservoir is full", _log_stops(0.005, 5)),
         Control("beta", "β", "Exit rate", "s⁻¹", "How fast particles leave the last site", _log_stops(0.002, 2)),
     ),
     "Particles": (

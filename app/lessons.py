@@ -96,7 +96,7 @@ LESSONS = {
         "Five phases from one slider",
         "Particles and fuel are both limited, and the exit is slow. The point in the phase plane lies in the "
         "high-density phase.",
-        "Raise β alone, to 0.15 s⁻¹. How many times does the phase change?",
+        "Raise β alone, to about 0.15 s⁻¹. How many times does the phase change?",
         ("Once", "Twice", "Four times"),
         2,
         (
@@ -105,7 +105,7 @@ LESSONS = {
         ),
         "Four times: high density, shock, high density again, shock again, low density. When fuel runs short, "
         "near β = 0.04, the queue thins and frees particles, which push the wall back out through the entry. "
-        "It takes both limits. The measured points are on the cut below the plots; a lattice of 500 sites "
+        "It takes both limits. The squares on the cut are measured; a lattice of 500 sites "
         "rounds the transitions off.",
     ),
     "sharing": Lesson(

@@ -4,12 +4,16 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
 from tasep_core import Parameters
 from tasep_core.theory import phase_boundaries
 from tasep_core.theory.boundaries import alpha0_for_low_density
 
 from .palette import PHASES
+
+_CELLS = (np.arange(48) + 0.5) / 48  # where labels may stand
+_ROOM_FOR_A_NAME = 0.14
 
 Line = tuple[np.ndarray, np.ndarray]
 
@@ -42,21 +46,30 @@ def plane(parameters: Parameters, alpha0_max: float, beta_max: float) -> Plane:
         "HD": (beta, sp_hd, far),
         "MC": (above, ld_mc, far),
     }
+    onset: Line = np.empty(0), np.empty(0)
+    alpha0_grid, beta_grid = _CELLS * alpha0_max, _CELLS * beta_max
+    past_onset = np.zeros((len(_CELLS), len(_CELLS)), bool)
+    if 0 < edges.fuel_onset < edges.alpha_star:
+        corner = alpha0_for_low_density(parameters, edges.fuel_onset)
+        if math.isfinite(corner):
+            onset = np.array([corner, corner, max(far, corner)]), np.array([4 * beta_max, *[edges.fuel_onset] * 2])
+            past_onset = (beta_grid[:, None] > edges.fuel_onset) & (alpha0_grid > corner)
+
     regions, labels = {}, []
     for phase, span in spans.items():
         rows, left, right = np.broadcast_arrays(*span)
         regions[phase] = np.append(left, right[::-1]), np.append(rows, rows[::-1])
-        left, right = np.minimum(left, alpha0_max), np.minimum(right, alpha0_max)
-        area = (right - left) * np.gradient(rows) * (rows <= beta_max)
-        if area.sum() > 0.002 * alpha0_max * beta_max:
-            row = np.abs(rows - np.average(rows, weights=area * (right - left))).argmin()
-            roomy = right[row] - left[row] > 0.27 * alpha0_max and area.sum() > 0.07 * alpha0_max * beta_max
-            text = PHASES[phase].label.replace(" ", "\n") if roomy else phase
-            labels.append(Label(float(left[row] + right[row]) / 2, float(rows[row]), text, phase))
-
-    onset: Line = np.empty(0), np.empty(0)
-    if 0 < edges.fuel_onset < edges.alpha_star:
-        corner = alpha0_for_low_density(parameters, edges.fuel_onset)
-        if math.isfinite(corner):
-            onset = (np.array([corner, corner, max(far, corner)]), np.array([4 * beta_max, *[edges.fuel_onset] * 2]))
+        low, high = (np.interp(beta_grid, rows, side, np.nan, np.nan)[:, None] for side in (left, right))
+        inside = (low < alpha0_grid) & (alpha0_grid < high)
+        room = np.maximum(_room(inside & past_onset), _room(inside & ~past_onset))
+        if room.any():
+            best = np.argwhere(room == room.max())
+            row, column = best[len(best) // 2]
+            text = PHASES[phase].label.replace(" ", "\n") if room.max() > _ROOM_FOR_A_NAME else phase
+            labels.append(Label(float(alpha0_grid[column]), float(beta_grid[row]), text, phase))
     return Plane(regions, labels, list(edges.curves(alpha0_max, beta_max).values()), onset)
+
+
+def _room(cells: np.ndarray) -> np.ndarray:
+    """Each cell's distance from the edge of an area. Height counts for more, since labels are wide."""
+    return distance_transform_edt(np.pad(cells, 1), sampling=(1.4, 1))[1:-1, 1:-1] / len(cells)

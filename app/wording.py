@@ -3,6 +3,8 @@
 import math
 from dataclasses import asdict
 
+import numpy as np
+
 from tasep_core import MeanField, Parameters
 from tasep_core.ranges import format_number
 from tasep_core.theory.bulk import FUEL_LIMITED_BELOW
@@ -13,7 +15,10 @@ from .palette import PHASES
 
 def typed(value: float) -> str:
     """A value as a field shows it."""
-    return "∞" if math.isinf(value) else format_number(value)
+    if math.isinf(value):
+        return "∞"
+    short = np.format_float_scientific(value, trim="-", exp_digits=1).replace("+", "")
+    return short if value >= 1e7 and len(short) < len(format_number(value)) else format_number(value)
 
 
 def rounded(value: float) -> str:
@@ -29,7 +34,8 @@ def parameter_line(parameters: Parameters, *without: str) -> str:
 
 
 def phase_title(theory: MeanField[str, float]) -> str:
-    return f"{PHASES[theory.phase].label} ({theory.phase})" + ", fuel-limited" * is_fuel_limited(theory)
+    regime = ", no flow" if theory.current == 0 else ", fuel-limited" * is_fuel_limited(theory)
+    return f"{PHASES[theory.phase].label} ({theory.phase}){regime}"
 
 
 def is_fuel_limited(theory: MeanField[str, float]) -> bool:
@@ -48,7 +54,7 @@ def what_limits_the_flow(p: Parameters, theory: MeanField[str, float]) -> str:
         if value == 0:
             return f"Nothing keeps flowing, because {reason}."
     if is_fuel_limited(theory):
-        slowed = f"Fuel limits the flow: hops run at {100 * theory.fuel_level:.2g}% of full speed"
+        slowed = f"Fuel limits the flow: theory puts hops at {100 * theory.fuel_level:.2g}% of full speed"
         return (
             slowed
             + {

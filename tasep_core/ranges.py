@@ -69,8 +69,9 @@ class Range:
             return math.inf
         # A count is never written 5.000, except where the point groups thousands.
         if _ONE_GROUP.fullmatch(text) and ("," in text or self.whole):
-            thousands, decimal = re.sub("[.,]", "", text), format_number(float(text.replace(",", ".")))
-            raise ValueError(f"{self.name} = {quote(value)} is ambiguous: write {thousands} or {decimal}.")
+            thousands, decimal = re.sub("[.,]", "", text), float(text.replace(",", "."))
+            other = "" if self.whole and decimal % 1 else f" or {format_number(decimal)}"
+            raise ValueError(f"{self.name} = {quote(value)} is ambiguous: write {thousands}{other}.")
         if _GROUPS.fullmatch(text):
             text = text.replace(" " if " " in text else ",", "")
         text = text.replace(",", ".")

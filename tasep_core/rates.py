@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .compiling import inlined
 from .parameters import RANGES, Parameters
-from .ranges import Range
+from .ranges import Range, quote
 
 RATES = np.dtype([(name, np.int64 if name in ("T_bar", "L", "M") else np.float64) for name in RANGES])
 Record = Any  # one row of a structured array
@@ -20,6 +20,9 @@ _NEGLIGIBLE = 1e-100
 
 def as_rates(runs: Sequence[Parameters]) -> np.ndarray:
     """One record per set of parameters."""
+    for p in runs:
+        if not isinstance(p, Parameters):
+            raise ValueError(f"parameters must be a Parameters, such as Parameters(beta=0.04); got {quote(p)}.")
     rows = ([getattr(p, name) for name in RANGES] for p in runs)
     return np.array([tuple(0 if x < _NEGLIGIBLE else x for x in row) for row in rows], dtype=RATES)
 

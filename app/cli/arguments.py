@@ -84,7 +84,7 @@ def _add_parameters(command: argparse.ArgumentParser, several: bool) -> None:
     for name in RANGES:
         control = CONTROLS[name]
         default = f"{getattr(Parameters(), name):g}{' per second' * bool(control.unit)}"
-        text = f"{control.help[0].lower()}{control.help[1:]} ({default})"
+        text = f"{control.label}. {control.help} ({default})"
         flags = dict.fromkeys([f"--{name}", f"--{name.replace('_', '-')}"])
         group.add_argument(*flags, dest=name, metavar="X", nargs="+" if several else None, help=text)
 
@@ -122,9 +122,9 @@ def values_of(name: str, words: list[str]) -> float | list[float]:
         return _spaced(allowed, text)
     if len(words) > 1 or ";" in text:
         return [allowed.parse(word.rstrip(",")) for word in text.replace(";", " ").split()]
-    if text.count(",") == 1 and re.fullmatch(r"[1-9]\d*,\d\d+", text.strip()) and not allowed.whole:
+    if re.fullmatch(r"[1-9]\d*,\d\d+", text.strip()):
         raise ValueError(
-            f"{name} = {quote(text)} is ambiguous: write {text.replace(',', ' ')} or {text.replace(',', '.')}."
+            f"{name} = {quote(text)} is ambiguous: part values with spaces, and write each without a comma."
         )
     # With a point or two commas, commas part a list, unless they plainly group thousands as in 1,000,000.
     if "," in text and re.search(r",.*,|\.|inf|∞", text) and not re.search(r",0\d", text):

@@ -116,7 +116,9 @@ class LiveRun:
 
     @property
     def _recent_span(self) -> float:
-        return self._window * _RECENT_SECONDS / _SECONDS_ON_SCREEN
+        """At least the time of a few hundred hops per particle: a shorter mean is only noughts and ones."""
+        p = self._run.parameters
+        return max(self._window * _RECENT_SECONDS / _SECONDS_ON_SCREEN, min(200 / max(p.a * p.T_bar, 1e-9), 1e4))
 
     def _take_up(self, order: Order) -> None:
         run = self._run

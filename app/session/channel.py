@@ -43,6 +43,10 @@ class Channel:
         """Set the inputs with this data-value."""
         self._set("value", name, value)
 
+    def notice(self, text: str) -> None:
+        """Put up a banner; with no text, take it down."""
+        self.call("notice", "", text)
+
     def properties(self, model: Model, **values: object) -> None:
         self._set("properties", model.id, values)
 

@@ -3,43 +3,40 @@
 import base64
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tasep_core import Settings
-from tasep_core.parameters import RANGES
 from tasep_core.ranges import Range, quote
 from tasep_core.settings import MAX_LINK_LENGTH, NAMES, read_settings
 
-from ..controls import SPEEDS
+from ..controls import CONTROLS, SPEEDS
 from ..lessons import LESSONS
 from ..presets import PRESETS
 from ..views import VIEWS
+from ..views.view import Sources
 from . import exports
 from .desk import ON_REQUEST
 from .tour import Tour
-
-if TYPE_CHECKING:
-    from .visitor import Visitor
 
 
 class Commands:
     """Each public method is a command; its arguments come as JSON. A ValueError is shown to the visitor."""
 
-    def __init__(self, visitor: "Visitor") -> None:
-        self._visitor, self._state, self._runner = visitor, visitor.state, visitor.runner
-        self._channel, self._desk = visitor.channel, visitor.desk
+    def __init__(self, sources: Sources) -> None:
+        self._state, self._runner, self._desk, self._channel = sources
 
     def set(self, name: str, value: Any) -> None:
-        """A field or a slider. A bad value gets its message beside the control."""
+        """A field or a slider. A bad value gets its message beside the control, which shows what holds."""
         _require(name, NAMES)
-        problem = ""
-        try:
-            self._state.change({name: None if name == "seed" and not str(value).strip() else value})
-        except ValueError as error:
-            problem = str(error)
-        self._channel.text(f"problem-{name}", problem)
         self._channel.forget("value", name)
-        self._visitor.controls.invalidate()
+        self._state.edits += 1
+        try:
+            self._adopt(
+                self._state.settings.updated({name: None if name == "seed" and not str(value).strip() else value})
+            )
+        except ValueError as error:
+            symbol = CONTROLS[name].symbol if name in ("alpha0", "beta", "T_bar") else ""
+            self._channel.text(f"problem-{name}", f"{symbol}: " * bool(symbol) + str(error))
 
     def move(self, alpha0: float, beta: float) -> None:
         """A click in the α0–β plane."""
@@ -62,7 +59,7 @@ class Commands:
         seed = present.seed if loaded.seed is None else loaded.seed
         self._adopt(Settings(loaded.parameters, seed, loaded.start or present.start))
         self.reset()
-        self._visitor.notify("Settings loaded.")
+        self._channel.notice("")
 
     def play(self, running: bool) -> None:
         self._state.running, self._runner.step_wanted = running, False
@@ -115,7 +112,7 @@ class Commands:
     def watch(self, views: list[str], hidden: bool) -> None:
         """Which views are on the screen, and whether the whole page is out of sight."""
         self._state.visible = VIEWS.intersection(views)
-        self._visitor.hidden = bool(hidden)
+        self._state.hidden = bool(hidden)
         if "spectrum" in self._state.visible and "fluctuations" not in self._desk.studies:
             self._desk.start("fluctuations")
 
@@ -138,7 +135,7 @@ class Commands:
 
     def _adopt(self, settings: Settings) -> None:
         self._state.adopt(settings)
-        for name in RANGES:
+        for name in NAMES:
             self._channel.text(f"problem-{name}", "")
 
 

@@ -33,6 +33,7 @@ def templates() -> jinja2.Environment:
     environment.globals.update(
         controls=controls,
         ranges=RANGES,
+        usual=Settings().parameters,
         palette=palette,
         lessons=lessons.LESSONS,
         presets=presets.PRESET_GROUPS,

@@ -26,6 +26,8 @@ class State(param.Parameterized):
 
     settings = param.ClassSelector(class_=Settings, instantiate=False)
     run_number = param.Integer(0, doc="Goes up when a new run is to begin.")
+    edits = param.Integer(0, doc="Goes up with each typed value, good or bad, so that its field is set anew.")
+    hidden = param.Boolean(False, doc="Whether the whole page is out of sight.")
     running = param.Boolean(True)
     speed = param.Selector(default=5000.0, objects=list(SPEEDS))
     lattice = param.Integer(0, bounds=(0, None), allow_None=True, doc="None for the mean of all.")

@@ -7,7 +7,7 @@ from ..live.run import Frame
 from ..studies.maps import crossing_time, without
 from .state import State
 
-_STOPS = 30
+_STEPS = 30  # across the plot; the stop on its very edge is left out
 _CROSSINGS_PER_STOP = 300
 _SECONDS_PER_STOP = 1.5
 
@@ -47,8 +47,8 @@ class Tour:
         self.active = False
 
     def _move_on(self) -> None:
-        if len(self.points) == _STOPS:
+        if len(self.points) == _STEPS - 1:
             self.stop()
         else:
-            self._state.change({"beta": float(f"{self._limit * (len(self.points) + 1) / _STOPS:.3g}")})
+            self._state.change({"beta": float(f"{self._limit * (len(self.points) + 1) / _STEPS:.3g}")})
             self._here = self._state.parameters

@@ -32,16 +32,15 @@ class Visitor:
 
     def __init__(self, document: Document, lab: Lab, settings: Settings, notice: str) -> None:
         self._document, self._lab = document, lab
-        self.hidden = self.busy = False
+        self.busy = False
         self.state = State(settings, lab.limits)
         self.channel = Channel(self._receive)
         self.runner = Runner(self.state, lab)
         self.desk = Desk(self.state, lab.backend, self._on_news)
         self._sources = sources = Sources(self.state, self.runner, self.desk, self.channel)
         self._views: dict[str, View] = {}
-        self.controls = ControlValues(sources)
-        self._readouts = (self.controls, RunReadouts(sources), StudyReadouts(sources))
-        self._commands = Commands(self)
+        self._readouts = (ControlValues(sources), RunReadouts(sources), StudyReadouts(sources))
+        self._commands = Commands(sources)
         self._notice = notice
         self._receipts_asked = 0
         self._receipts_got: int | None = None
@@ -57,9 +56,6 @@ class Visitor:
     def hungry(self) -> bool:
         """Whether the run would use more time than it gets."""
         return self.busy and self.runner.frame is not None and self.runner.frame.fell_short
-
-    def notify(self, text: str) -> None:
-        self.channel.call("notice", "", text)
 
     def close(self) -> None:
         self._task.cancel()
@@ -85,11 +81,11 @@ class Visitor:
                 self.channel.forget()
                 for view in (*self._views.values(), *self._readouts):
                     view.invalidate()
-                self.notify(self._notice)
+                self.channel.notice(self._notice)
             elif not name.startswith("_"):
                 getattr(self._commands, name)(**arguments)
         except ValueError as error:
-            self.notify(str(error))
+            self.channel.notice(str(error))
         finally:
             self._draw()
 
@@ -113,7 +109,7 @@ class Visitor:
     def _fail(self, what: str) -> None:
         log.exception("%s failed with %s", what, self.state.settings)
         self.runner.stop()
-        self.notify("Something went wrong in this run, and it has stopped. Change a setting or press Reset.")
+        self.channel.notice("Something went wrong in this run, and it has stopped. Change a setting or press Reset.")
 
     @property
     def _connected(self) -> bool:
@@ -126,8 +122,9 @@ class Visitor:
         due = 0.0
         while self._connected:
             behind = self._receipts_got is not None and self._receipts_asked - self._receipts_got >= _RECEIPTS_AWAITED
-            self.busy = self.state.running and not self.hidden
-            if self.hidden or behind or not (self._news or self.runner.has_work):
+            stalled = behind and monotonic() - self._last_asked > 1
+            self.busy = self.state.running and not (self.state.hidden or stalled)
+            if self.state.hidden or behind or not (self._news or self.runner.has_work):
                 self._wake.clear()
                 with suppress(TimeoutError):
                     async with asyncio.timeout(1):  # a closed socket wakes nobody

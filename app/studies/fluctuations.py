@@ -16,7 +16,7 @@ from tasep_core.theory.wall import wall_theory_obstacle
 from .study import Study
 
 SERIES = 120
-_SAMPLES, _LAGS = 4096, 400
+_BURN_IN_SAMPLES, _LAGS = 300, 300
 _SAMPLES_PER_RELAXATION = 24
 
 
@@ -42,7 +42,9 @@ def measure_fluctuations(settings: Settings, study: Study[Fluctuations]) -> None
         raise ValueError("Nothing flows with these parameters, so nothing fluctuates.")
     applies = mean_field(p).phase == "SP" and not wall_theory_obstacle(p)
     theory = study.compute(wall_theory, p) if applies else None
-    schedule = Schedule(interval * _SAMPLES / 8, interval * _SAMPLES, _SAMPLES)
+    hops_per_sample = mean_field(p).current * p.L * p.M * interval
+    samples = 4096 if hops_per_sample < 2500 else 1024  # so that a series takes a fraction of a second
+    schedule = Schedule(interval * _BURN_IN_SAMPLES, interval * samples, samples)
     total = None
     for number, seed in enumerate(np.random.default_rng(settings.seed).integers(2**63, size=SERIES).tolist()):
         run = study.compute(begin_run, p, schedule, seed, "steady")

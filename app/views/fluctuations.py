@@ -50,14 +50,17 @@ class _FluctuationView(PlotView):
         return (step * math.floor(max(x.min(), 0) / step), step * math.ceil(x.max() / step), 0, round_up(1.1 * y.max()))
 
     def inputs(self) -> tuple[Any, ...]:
-        return self.desk.result("fluctuations"), self.desk.pinned
+        study = self.desk.studies.get("fluctuations")
+        return self.desk.result("fluctuations"), self.desk.pinned, bool(study and study.running)
 
-    def draw(self, result: Fluctuations | None, pinned: Fluctuations | None) -> None:
-        obstacle = self.obstacle(result) if result else "No measurement yet."
+    def draw(self, result: Fluctuations | None, pinned: Fluctuations | None, running: bool) -> None:
+        obstacle = self.obstacle(result) if result else "Measuring the first series…" if running else "Press Measure."
         measured, earlier = (self.curve(r) if r and not self.obstacle(r) else _NOTHING for r in (result, pinned))
         theory, note = self.theory(result) if result and not obstacle else (_NOTHING, "")
         for line, (x, y) in ((self._measured, measured), (self._pinned, earlier), (self._theory, theory)):
             self.channel.data(line, x=x, y=y)
+        if len(earlier[0]) and obstacle:  # leave the pinned curve in sight
+            note, obstacle = obstacle, ""
         self.channel.text(f"{self.name}-note", note)
         self.channel.text(f"{self.name}-obstacle", obstacle)
         self.channel.show(f"{self.name}-obstacle", obstacle)
@@ -110,8 +113,8 @@ class SpectrumView(_FluctuationView):
         low, high = math.floor(math.log10(y[y > 0].min())), math.ceil(math.log10(y.max()) + 0.3)
         return float(x.min()), float(x.max()), 10.0**low, 10.0**high
 
-    def draw(self, result: Fluctuations | None, pinned: Fluctuations | None) -> None:
-        super().draw(result, pinned)
+    def draw(self, result: Fluctuations | None, pinned: Fluctuations | None, running: bool) -> None:
+        super().draw(result, pinned, running)
         self.channel.data(self._dips, x=np.arange(1, 4) * (dip_frequency(result.parameters) if result else np.nan))
 
 
@@ -167,11 +170,14 @@ class CarrierView(_FluctuationView):
         return "With V₀ = ∞ the tank is always full, so T does not fluctuate." * math.isinf(result.parameters.V0)
 
     def curve(self, result: Fluctuations) -> Curve:
-        return _outline(result.loaded)
+        edges, heights = _outline(result.loaded)
+        return np.minimum(edges, result.parameters.T_bar + 0.5), heights
 
     def theory(self, result: Fluctuations) -> tuple[Curve, str]:
         mean = result.loaded.mean
-        values = np.unique(np.rint(mean + math.sqrt(mean + 1) * np.linspace(-6, 6, 200)).clip(0))
+        values = np.unique(
+            np.rint(mean + math.sqrt(mean + 1) * np.linspace(-6, 6, 200)).clip(0, result.parameters.T_bar)
+        )
         ratio = result.loaded.variance / mean if mean else math.nan
         return (
             values,

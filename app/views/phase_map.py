@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColorBar, CustomJSHover, HoverTool, LinearColorMapper, Plot
+from bokeh.models import ColorBar, CustomJSHover, CustomJSTickFormatter, HoverTool, LinearColorMapper, Plot
 from bokeh.palettes import Inferno256, RdBu11, Viridis256, interp_palette
 from bokeh.transform import transform
 
@@ -26,7 +26,7 @@ _PALETTES = {
     "current": Viridis256[::2],
     "difference": interp_palette(RdBu11, 101),
 }
-_COLUMNS = ("x", "y", "width", "height", "value", "error", "theory", "phase", "state")
+_COLUMNS = ("x", "y", "width", "height", "value", "mean", "error", "theory", "phase", "state")
 
 
 class MapView(PlotView):
@@ -39,15 +39,8 @@ class MapView(PlotView):
         plot.scatter(source=self._doubts, size=3, fill_color="black", line_color="white", line_width=0.5)
         self._shadows = add_lines(plot, "black", "solid", 3.5, line_alpha=0.55)
         self._boundaries = add_lines(plot, "white", "dashed", 2)
-        self._labels = add_words(
-            plot,
-            "white",
-            text_font_style="bold",
-            background_fill_color="black",
-            background_fill_alpha=0.55,
-            padding=3,
-            border_radius=3,
-        )
+        self._label_shadows = add_words(plot, "black", text_font_style="bold", x_offset=1, y_offset=-1)
+        self._labels = add_words(plot, "white", text_font_style="bold")
         self._point = add_point(plot)
         self._bar = ColorBar(
             color_mapper=self._colours,
@@ -56,15 +49,17 @@ class MapView(PlotView):
             title_text_font_style="normal",
             major_tick_line_color=GREY,
         )
+        # The bar is laid out once, so every label takes the room of the widest.
+        self._bar.formatter = CustomJSTickFormatter(code="return tasep.tickLabel(tick, ticks).padEnd(7, '\\u2007')")
         plot.add_layout(self._bar, "right")
-        digits = CustomJSHover(code="return Number.isNaN(value) ? '?' : String(Number(value.toPrecision(format)))")
+        digits = CustomJSHover(code="return value < 0 ? '?' : String(Number(value.toPrecision(format)))")
         tips = [
             ("α₀, β", "@x{3}, @y{3} s⁻¹"),
-            ("simulated", "@value{4} ± @error{2}"),
+            ("simulated", "@mean{4} ± @error{2}"),
             ("mean field", "@theory{4} (@phase)"),
             ("run", "@state"),
         ]
-        formatters = {f"@{name}": digits for name in ("x", "y", "value", "error", "theory")}
+        formatters = {f"@{name}": digits for name in ("x", "y", "mean", "error", "theory")}
         plot.add_tools(HoverTool(renderers=[cells], tooltips=tips, formatters=formatters))
         move_on_click(plot)
         return plot
@@ -100,17 +95,17 @@ class MapView(PlotView):
         _, labels, boundaries, _ = plane(p, right, top)
         for lines in (self._shadows, self._boundaries):
             self.channel.data(lines, xs=[x for x, _ in boundaries], ys=[y for _, y in boundaries])
-        self.channel.data(self._labels, **label_columns(labels))
+        for words in (self._label_shadows, self._labels):
+            self.channel.data(words, **label_columns(labels))
 
     def _draw_cells(self, result: Any, quantity: str, right: float, top: float) -> None:
         name = "density" if quantity == "difference" else quantity
-        value, error, theory, phase, settled = (
+        mean, error, theory, phase, settled = (
             result[key].values.ravel() for key in (name, f"{name}_error", f"{name}_theory", "phase", "settled")
         )
         x, y = (grid.ravel() for grid in np.meshgrid(result["alpha0"].values, result["beta"].values, indexing="ij"))
         low, high = (0.0, round_up(theory.max(), (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)) if name == "current" else 1.0)
-        if quantity == "difference":
-            value, (low, high) = value - theory, (-0.05, 0.05)
+        value, low, high = (mean - theory, -0.05, 0.05) if quantity == "difference" else (mean, low, high)
         self.channel.properties(self._colours, palette=_PALETTES[quantity], low=low, high=high)
         self.channel.data(
             self._cells,
@@ -119,7 +114,8 @@ class MapView(PlotView):
             width=np.full(x.size, right / result.sizes["alpha0"]),
             height=np.full(x.size, top / result.sizes["beta"]),
             value=value,
-            error=error,
+            mean=mean,
+            error=np.nan_to_num(error, nan=-1),  # Bokeh would print NaN without asking the formatter
             theory=theory,
             phase=phase.tolist(),
             state=np.where(settled, "settled", "not settled").tolist(),

@@ -14,7 +14,7 @@ from ..studies.maps import without
 from .plotting import add_line, add_lines, add_words, move_on_click, new_plot, source
 from .view import PlotView
 
-RATE_AXES = {"alpha0": "entry rate α₀ (s⁻¹)", "beta": "exit rate β (s⁻¹)"}
+RATE_AXES = {"alpha0": "max. entry rate α₀ (s⁻¹)", "beta": "exit rate β (s⁻¹)"}
 
 
 class PlaneView(PlotView):
@@ -63,7 +63,7 @@ def add_point(plot: Any) -> ColumnDataSource:
 
 def draw_point(channel: Channel, point: ColumnDataSource, p: Parameters, right: float, top: float) -> None:
     """A point beyond the plot is an arrowhead at its edge."""
-    past_right, past_top = p.alpha0 > right, p.beta > top
+    past_right, past_top = p.alpha0 > 0.98 * right, p.beta > 0.98 * top
     channel.data(
         point,
         x=[0.97 * right if past_right else p.alpha0],

@@ -40,7 +40,7 @@ class ProfileView(PlotView):
             self.channel.text("profile-note", " ".join(overlays.obstacles.values()) if overlays else "")
         if frame:
             self._send(self._recent, frame.recent)
-            self._send(self._long_run, frame.long_run)
+            self._send(self._long_run, frame.long_run if frame.long_run_span >= frame.recent_span else None)
             if self.is_new("transient", Same(frame.transient)):
                 self._send(self._overlays["transient"], frame.transient)
             self.channel.text("recent-span", rounded(frame.recent_span))

@@ -34,7 +34,7 @@ class ControlValues(View):
             state.map_quantity,
             state.map_side,
         )
-        return state.settings, choices
+        return state.settings, (choices, state.edits)
 
     def draw(self, settings: Settings, choices: object) -> None:
         p, state, channel = settings.parameters, self.state, self.channel
@@ -121,4 +121,7 @@ class StudyReadouts(View):
         download = desk.studies.get("download")
         if download and not download.running:
             del desk.studies["download"]
-            channel.call(*(("download", *download.result) if download.result else ("notice", "", download.problem)))
+            if download.result:
+                channel.call("download", *download.result)
+            else:
+                channel.notice(download.problem)

@@ -24,14 +24,16 @@ function wireControl(control) {
   const stops = JSON.parse(control.dataset.stops ?? "[]")
   const send = latestOnly("set")
   let typing = false
-  let lastFinite = String(stops[Math.floor(stops.length / 2)])
+  let lastFinite = control.dataset.usual
 
   field.addEventListener("input", () => (typing = true))
-  field.addEventListener("blur", () => (typing = false))
-  field.addEventListener("change", () => {
+  const submit = () => {
+    if (typing) send({ name, value: field.value })
     typing = false
-    send({ name, value: field.value })
-  })
+  }
+  // Not "change" alone: that is silent when the last good value is typed again.
+  for (const event of ["change", "blur"]) field.addEventListener(event, submit)
+  field.addEventListener("keydown", (event) => event.key === "Enter" && submit())
   slider?.addEventListener("input", () => {
     field.value = stops[slider.value]
     send({ name, value: stops[slider.value] })
@@ -74,7 +76,7 @@ function wireTransport() {
   const buttons = { p: play, " ": play, s: one("[data-do=step]"), r: one("[data-do=reset]") }
   addEventListener("keydown", (event) => {
     const button = buttons[event.key?.toLowerCase()]
-    const ownsTheKey = event.key === " " ? "input:not([type=range]), select, button, summary, a" : "input[type=text], select"
+    const ownsTheKey = event.key === " " ? "input:not([type=range]), select, button, summary, a" : "input[type=text]"
     if (!button || event.ctrlKey || event.metaKey || event.altKey || !one("#shortcuts").checked) return
     if (event.target.closest?.(`${ownsTheKey}, dialog`)) return
     event.preventDefault()

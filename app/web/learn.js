@@ -2,6 +2,7 @@
 
 function showScene(section, number) {
   channel.send("scene", { lesson: section.dataset.lesson, number })
+  showTab(one(`[data-scene="${number}"]`, section).dataset.tab)
   for (const button of all("[data-scene]", section)) button.setAttribute("aria-pressed", Number(button.dataset.scene) === number)
 }
 
@@ -12,7 +13,6 @@ function beginLesson(name) {
   one(".try", section).hidden = true
   one("details", section).open = false
   one("#lesson").hidden = false
-  showTab("live")
   scrollTo(0, 0)
   showScene(section, 0)
   one("h2", section).focus({ preventScroll: true })

@@ -10,6 +10,14 @@ function showTab(name) {
   }
   one("#tab-panel").setAttribute("aria-labelledby", `tab-${name}`)
   for (const part of all("[data-tabs]")) part.hidden = !part.dataset.tabs.split(" ").includes(name)
+  openDrawer(name === "live" || name === "theory")
+}
+
+/** The sliders' drawer on a phone. */
+function openDrawer(open) {
+  one(".controls").classList.toggle("folded", !open)
+  one("#drawer").setAttribute("aria-expanded", open)
+  one("#drawer").textContent = open ? "Hide" : "Sliders"
 }
 
 function wireTabs() {
@@ -22,6 +30,7 @@ function wireTabs() {
       showTab(next.dataset.tab)
     })
   })
+  one("#drawer").addEventListener("click", () => openDrawer(one(".controls").classList.contains("folded")))
   one("#to-cut").addEventListener("click", () => one("#cut").scrollIntoView({ block: "end" }))
 }
 

@@ -1,8 +1,9 @@
 """What a sweep is asked to compute."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,7 @@ class Job:
         for name in varied:
             if name not in RANGES:
                 raise ValueError(f"Cannot sweep {quote(name)}; the parameters are {', '.join(RANGES)}.")
+        varied = {k: list(islice(v, MAX_CELLS + 1)) if isinstance(v, Iterator) else v for k, v in varied.items()}
         sequences = {k: v for k, v in varied.items() if _is_sequence(v)}
         if (cells := math.prod(map(len, sequences.values()))) > MAX_CELLS:
             raise ValueError(f"A sweep must have at most {MAX_CELLS} cells; got {cells}.")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..parameters import Parameters
-from .bulk import mean_field, mean_field_of
+from .bulk import MeanField, mean_field, mean_field_of
 
 
 def dip_frequency(parameters: Parameters) -> float:
@@ -35,12 +35,30 @@ def shortest_relaxation(rates: np.ndarray) -> np.ndarray:
     """A low estimate of the density's correlation time in s, per record of rates; 0 where nothing flows.
 
     A fluctuation takes on average half the lattice to leave, at speed v, or by spreading where v vanishes.
-    In SP the wall must also be pulled back by the reservoir, or diffuse across the lattice.
+    Near the fuel onset it takes far longer. In SP the wall must also be pulled back by the reservoir, or diffuse
+    across the lattice.
     """
     state, L = mean_field_of(rates), rates["L"]
     k, height = rates["a"] * rates["T_bar"] * state.fuel_level, 1 - 2 * state.plateau
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         crossing = L / (2 * k * np.maximum(height, 2 / np.sqrt(L)))
+        crossing = np.fmax(crossing, _fuel_relaxation(rates, state))
         pinning = rates["alpha0"] * (1 - (rates["beta"] / rates["alpha0"]) ** 2) / (L / 2)
         wall = 1 / (pinning + np.pi**2 * state.current / (height * L**2))
     return np.where(state.current > 0, crossing + np.where(state.phase == "SP", wall, 0), 0)
+
+
+def _fuel_relaxation(rates: np.ndarray, state: MeanField[np.ndarray, np.ndarray]) -> np.ndarray:
+    """How long a change in the plateau's density ρ lasts when the fuel has to pay it off.
+
+    The hops still owed, by the particles and to the tank, grow with ρ. They are paid off as fast as the
+    boundary rate that ρ would need departs from the true one, and past the onset that is hardly at all.
+    """
+    L, rate = rates["L"], state.plateau * rates["a"] * rates["T_bar"] * state.fuel_level
+    nearby = rates.copy()
+    nearby["alpha0"], nearby["beta"], nearby["N"] = 0.999 * rate, np.inf, np.inf
+    thinner = mean_field_of(nearby)
+    step = state.plateau - thinner.plateau
+    owed = L / 2 * step + rates["T_bar"] * (thinner.fuel_level - state.fuel_level) / ((L - 1) * rates["M"])
+    feedback = np.where(state.phase == "LD", 2 * rates["alpha0"] * (1 - (rate / rates["alpha0"]) ** 2), 0)
+    return owed / ((1 - state.plateau) * (0.001 * rate + feedback * step))

@@ -74,7 +74,7 @@ def test_five_phases_from_one_slider():
         phases.append(mean_field(state.parameters).phase)
         tour.follow(run.next_frame(Order(state.parameters, state.speed, 0.5, 600, 0, False, True)))
     assert [name for name, _ in itertools.groupby(phases)] == ["HD", "SP", "HD", "SP", "LD"]
-    assert (state.parameters.beta, state.speed) == (0.15, speed)
+    assert (state.parameters.beta, state.speed) == (0.145, speed)
     density = {beta: report.estimates["density"].mean for beta, report in tour.points}
     assert [density[beta] for beta in (0.01, 0.04, 0.05, 0.1)] == approx([0.99, 0.92, 0.78, 0.45], abs=0.04)
     assert lesson.choices[lesson.answer] == "Four times"

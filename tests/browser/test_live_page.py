@@ -116,7 +116,7 @@ def test_bad_input_is_named_and_the_run_carries_on(visit):
         assert kept in (None, lab.field(name).input_value())
     expect(lab.page.locator("#problem-V0")).to_contain_text("<b>x</b>")
     lab.wait_until_running()
-    lab.type("beta", "0.04")
+    lab.type("beta", "0.05")  # the value that it had kept
     expect(lab.page.locator("#problem-beta")).to_be_empty()
 
 

@@ -8,6 +8,8 @@ from scipy import signal
 
 from tasep_core import Estimate, Parameters, measure
 from tasep_core.analysis.error_bars import integrated_time, standard_error
+from tasep_core.rates import as_rates
+from tasep_core.theory.fluctuations import shortest_relaxation
 from tests import master_equation
 from tests.support import MEASURED, SIGMAS, reference
 
@@ -69,6 +71,13 @@ def test_a_short_run_says_so_and_gives_no_error(p, duration):
 
 def test_a_run_shorter_than_its_correlation_time_never_gets_an_error():
     assert all(measure(Parameters(beta=0.063), 1e4, 1e4, seed, start="steady").too_short for seed in range(100))
+
+
+def test_the_slow_fuel_just_past_the_onset_is_not_passed_off_as_settled():
+    p = Parameters(0.0445, 0.115, 600)
+    assert all(measure(p, 1.5e4, 7e3, seed, start="steady").too_short for seed in range(100))
+    floor = shortest_relaxation(as_rates([p]))[0]
+    assert 0.4 < floor / measure(p, 2e6, seed=1).correlation_time < 1.2
 
 
 def test_a_transient_at_the_start_of_a_long_run_is_flagged():
