@@ -19,7 +19,7 @@ from .plotting import add_line, add_upright_lines, add_words, new_plot, source
 from .view import PlotView, Same
 
 _POINTS = 400
-_HEADROOM = 1.17  # above the curves, for the names of the phases
+_HEADROOM = 1.27  # above the curves, for two rows of names of phases
 
 
 @lru_cache(maxsize=16)
@@ -60,7 +60,7 @@ class CutView(PlotView):
         channel.limits(self.plot.y_range, -0.03 * top, _HEADROOM * top)
         channel.properties(self.plot.xaxis[0], axis_label=RATE_AXES[along])
         channel.data(self._mean_field, x=rates, y=values)
-        self._draw_phases(rates, theory.phase, 1.1 * top)
+        self._draw_phases(rates, theory.phase, top)
 
         for theory_name, line in self._overlays.items():
             curve = (overlays.value or {}).get(theory_name)
@@ -73,12 +73,15 @@ class CutView(PlotView):
         rows = [(b, r.estimates[name].mean, r.estimates[name].error, r.settled) for b, r in toured.value]
         self._draw_points(self._toured, *np.reshape(rows, (-1, 4)).T)
 
-    def _draw_phases(self, rates: np.ndarray, phases: np.ndarray, height: float) -> None:
+    def _draw_phases(self, rates: np.ndarray, phases: np.ndarray, top: float) -> None:
         changes = np.flatnonzero(phases[1:] != phases[:-1])
         edges = np.concatenate([[0], (rates[changes] + rates[changes + 1]) / 2, rates[-1:]])
         names = [str(name) for name, _ in itertools.groupby(phases)]
         self.channel.data(self._bands, left=edges[:-1], right=edges[1:], colour=[PHASES[n].colour for n in names])
-        self.channel.data(self._names, x=(edges[:-1] + edges[1:]) / 2, y=[height] * len(names), text=names)
+        # Shock bands are narrow, so their name has a row of its own.
+        heights = [top * (1.08 if name == "SP" else 1.2) for name in names]
+        middles = np.clip((edges[:-1] + edges[1:]) / 2, 0.05 * rates[-1], 0.95 * rates[-1])
+        self.channel.data(self._names, x=middles, y=heights, text=names)
 
     def _draw_points(self, points: ColumnDataSource, *columns: Any) -> None:
         x, y, error, settled = (np.asarray(column, float) for column in columns)

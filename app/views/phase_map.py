@@ -39,7 +39,9 @@ class MapView(PlotView):
         plot.scatter(source=self._doubts, size=3, fill_color="black", line_color="white", line_width=0.5)
         self._shadows = add_lines(plot, "black", "solid", 3.5, line_alpha=0.55)
         self._boundaries = add_lines(plot, "white", "dashed", 2)
-        self._label_shadows = add_words(plot, "black", text_font_style="bold", x_offset=1, y_offset=-1)
+        self._label_shadows = add_words(
+            plot, "black", text_font_style="bold", text_outline_color="black", text_outline_width=3.5
+        )
         self._labels = add_words(plot, "white", text_font_style="bold")
         self._point = add_point(plot)
         self._bar = ColorBar(

@@ -99,7 +99,7 @@ operations.plot = (name, blueprint) => {
 
 /** As many ticks as there is room for at this size of type. */
 function fitTicks(plot, { width, height }) {
-  const counts = [(width / look.size - 5) / 5.5, (height / look.size - 3.5) / 2.6]
+  const counts = [(width / look.size - 4.5) / 4.2, (height / look.size - 3.5) / 2.6]
   for (const [i, [axis]] of [plot.below, plot.left].entries()) {
     if (width && axis.type === "LinearAxis") axis.ticker.desired_num_ticks = Math.max(Math.min(Math.floor(counts[i]), 7), 2)
   }
