@@ -16,7 +16,7 @@ check: .venv/installed-dev
 	$(BIN)/mypy
 
 benchmark: .venv/installed-dev
-	for name in single_run maps page classroom; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in single_run maps page classroom validation; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.12")'
