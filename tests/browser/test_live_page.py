@@ -36,11 +36,12 @@ def test_the_first_run_uses_the_link_and_a_typed_seed_repeats_python(visit):
     lab.pause()
     lab.type("seed", " 42 ")
     lab.wait_for(lambda: lab.time == 0)
-    lab.click("Step")
-    lab.wait_for(lambda: lab.time == 1250)
+    for time in (1250, 2500):  # the long-run average shows once it spans more than the recent one
+        lab.click("Step")
+        lab.wait_for(lambda time=time: lab.time == time)
     run = Simulation(Parameters(0.3, 0.2, 40, math.inf, L=50), 42)
-    run.advance(1250)
-    assert lab.column("profile", 1, "y") == pytest.approx(run.occupied_time[0] / 1250, abs=0.25)
+    run.advance(2500)
+    assert lab.column("profile", 1, "y") == pytest.approx(run.occupied_time[0] / 2500, abs=0.25)
     rows = lab.download("Download", "Profile (CSV)").read_text().splitlines()[1:]
     assert [int(float(row.split(",")[1])) for row in rows] == run.occupancy[0].tolist()
 
