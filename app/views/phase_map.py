@@ -39,10 +39,9 @@ class MapView(PlotView):
         plot.scatter(source=self._doubts, size=3, fill_color="black", line_color="white", line_width=0.5)
         self._shadows = add_lines(plot, "black", "solid", 3.5, line_alpha=0.55)
         self._boundaries = add_lines(plot, "white", "dashed", 2)
-        self._label_shadows = add_words(
-            plot, "black", text_font_style="bold", text_outline_color="black", text_outline_width=3.5
+        self._labels = add_words(
+            plot, "white", text_font_style="bold", background_fill_color="#000000a8", padding=(4, 2), border_radius=4
         )
-        self._labels = add_words(plot, "white", text_font_style="bold")
         self._point = add_point(plot)
         self._bar = ColorBar(
             color_mapper=self._colours,
@@ -97,8 +96,7 @@ class MapView(PlotView):
         _, labels, boundaries, _ = plane(p, right, top)
         for lines in (self._shadows, self._boundaries):
             self.channel.data(lines, xs=[x for x, _ in boundaries], ys=[y for _, y in boundaries])
-        for words in (self._label_shadows, self._labels):
-            self.channel.data(words, **label_columns(labels))
+        self.channel.data(self._labels, **label_columns(labels))
 
     def _draw_cells(self, result: Any, quantity: str, right: float, top: float) -> None:
         name = "density" if quantity == "difference" else quantity

@@ -39,7 +39,7 @@ function restyleGlyph(glyph) {
   const changes = {
     line_width: (width) => width * look.scale ** 1.7,
     size: (size) => size * look.scale,
-    text_font_size: (size) => `${parseFloat(size) * look.scale}px`,
+    text_font_size: (size) => `${parseFloat(size) * look.scale ** 0.6}px`,
     text_font: () => look.font,
     line_color: (colour) => (colour === LIGHT_INK ? look.ink : colour),
     text_color: (colour) => (colour === LIGHT_INK ? look.ink : colour),
@@ -99,7 +99,7 @@ operations.plot = (name, blueprint) => {
 
 /** As many ticks as there is room for at this size of type. */
 function fitTicks(plot, { width, height }) {
-  const counts = [(width / look.size - 4.5) / 4.2, (height / look.size - 3.5) / 2.6]
+  const counts = [(width / look.size - 4.5) / 4.4, (height / look.size - 3.5) / 2.6]
   for (const [i, [axis]] of [plot.below, plot.left].entries()) {
     if (width && axis.type === "LinearAxis") axis.ticker.desired_num_ticks = Math.max(Math.min(Math.floor(counts[i]), 7), 2)
   }
