@@ -52,3 +52,4 @@ CONTROLS = {control.name: control for group in (*GROUPS.values(), ADVANCED) for 
 
 START_LABELS = {"steady": "Near steady", "empty": "Empty", "full": "Full"}
 SPEEDS = (*(float(f"{m}e{power}") for power in range(-1, 6) for m in (1, 2, 5)), math.inf)  # model s per s
+USUAL_SPEED = 5000.0

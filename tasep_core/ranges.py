@@ -12,6 +12,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,4})?", re.ASCII)
 _ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(( \d{3})+([.,]\d*)?|(,\d{3}){2,}|(,\d{3})+\.\d*)", re.ASCII)
 _POWER_OF_TEN = re.compile(r" ?[×x·*] ?10\^?(?=[+-]?\d)")
+_BARE_POWER = re.compile(r"^10\^")
 _SUPERSCRIPT = re.compile("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _LONGEST_TEXT = 64
 
@@ -64,7 +65,7 @@ class Range:
             raise self._refusal(value)
         text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(r"^\g<0>", value))
         text = text.strip(" \t\r\n\ufeff\u200b\"'“”‘’").lower().replace("−", "-")
-        text = _POWER_OF_TEN.sub("e", text)
+        text = _POWER_OF_TEN.sub("e", _BARE_POWER.sub("1e", text))
         if text.removeprefix("+") in _INFINITY and self.infinite:
             return math.inf
         # A count is never written 5.000, except where the point groups thousands.
@@ -76,7 +77,8 @@ class Range:
             text = text.replace(" " if " " in text else ",", "")
         text = text.replace(",", ".")
         if not _NUMBER.fullmatch(text):
-            raise self._refusal(value)
+            hint = " Write plain digits, with no unit or fraction." * any(map(str.isdigit, text))
+            raise ValueError(f"{self._refusal(value)}{hint}")
         number = int(text) if text.isdigit() else float(text)
         if math.isinf(number):
             raise self._refusal(value)

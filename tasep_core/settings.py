@@ -95,6 +95,8 @@ def read_settings(data: bytes) -> Settings:
     if len(data) > MAX_FILE_BYTES:
         raise ValueError(f"A settings file must be at most {MAX_FILE_BYTES // 1024} KiB; this one is larger.")
     text = decode_text(data).replace("\xa0", " ")
+    if not text.strip():
+        raise ValueError("The settings file is empty.")
     try:
         # Numbers stay as written, for the one reader of numbers; objects stay pairs, to show repeats.
         content = json.loads(text, object_pairs_hook=tuple, parse_int=str, parse_constant=str, parse_float=_float)
@@ -106,7 +108,7 @@ def read_settings(data: bytes) -> Settings:
         ) from None
     except RecursionError:
         raise ValueError("This is not a settings file: it nests too deeply.") from None
-    top = _members(content, _FILE_KEYS, "A settings file")
+    top = _members(content, _FILE_KEYS, "A settings file", ' Rates and sizes go inside "parameters": {…}.')
     _check_version(top.get("version", FORMAT_VERSION))
     values = _members(top.get("parameters", ()), RANGES, '"parameters"')
     return Settings().updated(values | {key: top[key] for key in ("seed", "start") if key in top})
@@ -141,13 +143,16 @@ def _float(text: str) -> float | str:
     return text if math.isinf(float(text)) or re.fullmatch(r"\d+\.\d{3}", text) else float(text)
 
 
-def _members(content: object, names: Collection[str], what: str) -> dict[str, Any]:
+def _members(content: object, names: Collection[str], what: str, hint: str = "") -> dict[str, Any]:
     if not isinstance(content, tuple):
         raise ValueError(f"{what} must be a JSON object, in braces; got {quote(content)}.")
     pairs: Iterable[tuple[str, Any]] = content
     members: dict[str, Any] = {}
     for key, value in pairs:
-        name = match_name(key, names)
+        try:
+            name = match_name(key, names)
+        except ValueError as error:
+            raise ValueError(f"{error}{hint}") from None
         if members.setdefault(name, value) != value:
             raise ValueError(f"{name} is given twice, as {quote(members[name])} and {quote(value)}.")
     return members

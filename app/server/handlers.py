@@ -50,7 +50,7 @@ class PageHandler(DocHandler):
             return self._ask_to_wait(_COMPILING, seconds=1)
         if self._lab.full and self.current_user:
             log.warning("Turned a visitor away: all %d seats are taken", self._lab.limits.max_visitors)
-            return self._ask_to_wait(self._lab.FULL, seconds=15)
+            return self._ask_to_wait(self._lab.FULL, seconds=3)  # a reload asks before it has freed its seat
         if len(self.request.query) > MAX_LINK_LENGTH:
             # Keep just enough to be refused with a notice: the arguments travel on in the websocket's headers.
             self.request.arguments = {"link": [b"0" * MAX_LINK_LENGTH]}

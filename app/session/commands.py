@@ -1,6 +1,7 @@
 """What the browser can ask for. Nothing that it sends is trusted."""
 
 import base64
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -35,8 +36,8 @@ class Commands:
                 self._state.settings.updated({name: None if name == "seed" and not str(value).strip() else value})
             )
         except ValueError as error:
-            symbol = CONTROLS[name].symbol if name in ("alpha0", "beta", "T_bar") else ""
-            self._channel.text(f"problem-{name}", f"{symbol}: " * bool(symbol) + str(error))
+            symbol = CONTROLS[name].symbol if name in ("alpha0", "beta", "V0", "T_bar") else name
+            self._channel.text(f"problem-{name}", re.sub(f"^{name}", symbol, str(error)))
 
     def move(self, alpha0: float, beta: float) -> None:
         """A click in the α0–β plane."""
@@ -117,7 +118,7 @@ class Commands:
             self._desk.start("fluctuations")
 
     def share(self, address: str) -> None:
-        link = f"{address[: MAX_LINK_LENGTH // 2]}?{self._state.settings.to_query()}"
+        link = f"{address[: MAX_LINK_LENGTH // 2]}?{self._state.link.to_query()}"
         self._channel.call("share", link, exports.qr_code(link))
 
     def download(self, name: str) -> None:

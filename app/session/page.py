@@ -1,10 +1,8 @@
 """Putting a visitor's page together."""
 
 import json
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from urllib.parse import urlencode
 
 import jinja2
 import panel as pn
@@ -13,17 +11,17 @@ from markupsafe import Markup
 
 from tasep_core import Settings, __version__
 from tasep_core.parameters import RANGES
-from tasep_core.settings import MAX_FILE_BYTES, MAX_LINK_LENGTH, read_query
+from tasep_core.settings import MAX_FILE_BYTES, MAX_LINK_LENGTH
 
 from .. import controls, lessons, palette, presets
 from ..server.lab import Lab
+from .link import read_link
 from .state import MAP_QUANTITIES
 from .visitor import Visitor
 
 WEB = Path(__file__).parent.parent / "web"
 _STYLES = ("theme.css", "layout.css")
 _SCRIPTS = ("channel.js", "controls.js", "lattice.js", "plots.js", "saving.js", "learn.js", "page.js")
-_MOST_PROBLEMS = 4
 
 
 @cache
@@ -56,22 +54,8 @@ def serve_page(document: Document, lab: Lab) -> None:
     if lab.full:  # a client that skipped the page's own check
         pn.pane.Str(lab.FULL).server_doc(document, title="TASEP Lab", location=False)
         return
-    visitor = Visitor(document, lab, *_settings_from_link(document, lab))
+    arguments = [(key, value) for key, values in document.session_context.request.arguments.items() for value in values]
+    visitor = Visitor(document, lab, *read_link(arguments, lab.settings, lab.limits))
     document.title, document.template = "TASEP Lab", templates().get_template("page.html")
     document.template_variables["map_sides"] = lab.limits.map_sides
     document.add_root(visitor.channel.model)
-
-
-def _settings_from_link(document: Document, lab: Lab) -> tuple[Settings, str]:
-    arguments = document.session_context.request.arguments.items()
-    query = urlencode([(key, value) for key, values in arguments for value in values if not key.startswith("bokeh-")])
-    settings, problems = read_query(query, lab.settings)
-    try:
-        lab.limits.check(settings.parameters)
-    except ValueError as error:
-        usual = lab.settings.parameters
-        settings = replace(settings, parameters=replace(settings.parameters, L=usual.L, M=usual.M))
-        problems.append(str(error))
-    if len(problems) > _MOST_PROBLEMS:
-        problems[_MOST_PROBLEMS:] = [f"({len(problems) - _MOST_PROBLEMS} more.)"]
-    return settings, "Part of this link was left out. " * bool(problems) + " ".join(problems)

@@ -8,9 +8,10 @@ import param
 from tasep_core import Parameters, Settings
 from tasep_core.parameters import resolve_seed
 
-from ..controls import SPEEDS
+from ..controls import SPEEDS, USUAL_SPEED
 from ..palette import OVERLAYS
 from ..server.limits import MAP_SIDES, Limits
+from .link import Link
 
 MAP_QUANTITIES = {
     "density": "Density ρ",
@@ -29,7 +30,7 @@ class State(param.Parameterized):
     edits = param.Integer(0, doc="Goes up with each typed value, good or bad, so that its field is set anew.")
     hidden = param.Boolean(False, doc="Whether the whole page is out of sight.")
     running = param.Boolean(True)
-    speed = param.Selector(default=5000.0, objects=list(SPEEDS))
+    speed = param.Selector(default=USUAL_SPEED, objects=list(SPEEDS))
     lattice = param.Integer(0, bounds=(0, None), allow_None=True, doc="None for the mean of all.")
     close_up = param.Number(None, bounds=(0, 1), doc="Where the magnifier stands; None to follow the theory.")
     overlays = param.ListSelector(default=["exact"], objects=list(OVERLAYS))
@@ -45,6 +46,10 @@ class State(param.Parameterized):
     @property
     def parameters(self) -> Parameters:
         return self.settings.parameters
+
+    @property
+    def link(self) -> Link:
+        return Link(self.settings, self.speed)
 
     def change(self, values: Mapping[str, object]) -> None:
         """Apply typed values. A bad one raises a ValueError and changes nothing."""

@@ -8,8 +8,6 @@ from time import monotonic
 
 from bokeh.document import Document
 
-from tasep_core import Settings
-
 from ..server.lab import Lab
 from ..views import STREAMING, make_view
 from ..views.readouts import ControlValues, RunReadouts, StudyReadouts
@@ -17,6 +15,7 @@ from ..views.view import Sources, View
 from .channel import Channel
 from .commands import Commands
 from .desk import Desk
+from .link import Link
 from .runner import Runner
 from .state import State
 
@@ -30,10 +29,11 @@ class Visitor:
     frames cannot queue up, and a hidden page, which paints nothing, costs nothing.
     """
 
-    def __init__(self, document: Document, lab: Lab, settings: Settings, notice: str) -> None:
+    def __init__(self, document: Document, lab: Lab, link: Link, notice: str) -> None:
         self._document, self._lab = document, lab
         self.busy = False
-        self.state = State(settings, lab.limits)
+        self.state = State(link.settings, lab.limits)
+        self.state.speed = link.speed
         self.channel = Channel(self._receive)
         self.runner = Runner(self.state, lab)
         self.desk = Desk(self.state, lab.backend, self._on_news)

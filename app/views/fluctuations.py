@@ -135,7 +135,8 @@ class WallHistogramView(_WallView):
         return _outline(result.wall)
 
     def theory(self, result: Fluctuations) -> tuple[Curve, str]:
-        note = f"Mean {result.wall.mean:.1f}, standard deviation {math.sqrt(result.wall.variance):.1f} sites. "
+        note = _which_wall(result)
+        note += f"Mean {result.wall.mean:.1f}, standard deviation {math.sqrt(result.wall.variance):.1f} sites. "
         theory, L = result.wall_theory, result.parameters.L
         if theory is None:
             return _NOTHING, note + (wall_theory_obstacle(result.parameters) or "")
@@ -154,10 +155,8 @@ class CorrelationView(_WallView):
         time, amplitude = fit_decay(correlation, result.interval)
         if math.isnan(time):
             return _NOTHING, "The correlation gives no decay time."
-        return (
-            lags,
-            amplitude * np.exp(-lags / time),
-        ), f"Dashed: an exponential fit, with correlation time {rounded(time)} s."
+        note = f"{_which_wall(result)}Dashed: an exponential fit, with correlation time {rounded(time)} s."
+        return (lags, amplitude * np.exp(-lags / time)), note
 
     def limits(self, x: np.ndarray, y: np.ndarray) -> tuple[float, float, float, float]:
         return 0, round_up(x.max() / 3), -0.1, 1.03
@@ -183,6 +182,11 @@ class CarrierView(_FluctuationView):
             values,
             poisson_law(mean, values),
         ), f"Variance over mean: {ratio:.3g}. Dashed: a Poisson law, for which it is 1."
+
+
+def _which_wall(result: Fluctuations) -> str:
+    M = result.parameters.M
+    return f"This is the mean of the {M} walls; each one wanders much further. " * (M > 1)
 
 
 def _outline(distribution: Distribution) -> Curve:

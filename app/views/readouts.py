@@ -18,6 +18,7 @@ from ..wording import parameter_line, phase_title, rounded, typed, what_limits_t
 from .view import View
 
 _PRESET_NAMES = {parameters: name for name, parameters in PRESETS.items()}
+_WIDEST_CELL = 17  # characters
 
 
 class ControlValues(View):
@@ -54,7 +55,7 @@ class ControlValues(View):
         channel.show("plain", is_plain(p))
         for name in ("cut_along", "map_quantity", "map_side"):
             channel.value(name, str(getattr(state, name)))
-        channel.value("query", settings.to_query())
+        channel.value("query", state.link.to_query())
         channel.text("caption", caption(settings))
 
         theory = mean_field(p)
@@ -90,7 +91,11 @@ class RunReadouts(View):
 
 
 def _measured(estimate: Estimate) -> str:
-    return "no wall" if math.isnan(estimate.mean) else str(estimate)
+    if math.isnan(estimate.mean):
+        return "no wall"
+    if len(str(estimate)) <= _WIDEST_CELL:
+        return str(estimate)
+    return f"{estimate.mean:.6g} ± {estimate.error:.0e}".replace("e-0", "e-")
 
 
 class StudyReadouts(View):

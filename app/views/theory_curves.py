@@ -18,7 +18,7 @@ from .view import PlotView
 
 class CurrentCurveView(PlotView):
     def build(self) -> Plot:
-        plot = new_plot("slower boundary rate, α or β (s⁻¹)", "current 𝒥 (s⁻¹)")
+        plot = new_plot("the slower of α and β (s⁻¹)", "current 𝒥 (s⁻¹)")
         self._unlimited = add_line(plot, GREY, "dotted")
         self._curve = add_line(plot, QUANTITIES["current"].colour, "dashed", 2.5)
         self._marks = add_upright_lines(plot)

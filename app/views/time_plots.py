@@ -60,6 +60,8 @@ class WallTimeView(_TimeView):
     def draw(self, frame: Frame | None) -> None:
         super().draw(frame)
         if frame:
-            lately = frame.past.wall_position[-15:]
-            expected = not math.isnan(frame.changes[-1].theory.wall_position)
-            self.channel.show("no-wall", np.isnan(lately).all() and (len(lately) > 0 or not expected))
+            seen = np.isfinite(frame.past.wall_position[-15:])
+            if math.isnan(frame.changes[-1].theory.wall_position):  # a stray snapshot is no wall
+                self.channel.show("no-wall", seen.sum() <= len(seen) / 3)
+            else:
+                self.channel.show("no-wall", len(seen) and not seen.any())

@@ -19,6 +19,9 @@ function beginLesson(name) {
 }
 
 function wireLessons() {
+  one("#with-sliders").addEventListener("click", ({ target }) => {
+    target.setAttribute("aria-pressed", one(".page").classList.toggle("with-sliders"))
+  })
   for (const button of all("[data-begin]")) button.addEventListener("click", () => beginLesson(button.dataset.begin))
   for (const section of all("[data-lesson]")) {
     const right = one(`input[value="${section.dataset.answer}"]`, section)

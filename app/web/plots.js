@@ -120,9 +120,9 @@ operations.scroll = (id, { rows, shape, fresh, place }) => {
 
 function tickLabel(tick, ticks) {
   const size = tick && Math.max(...ticks.map(Math.abs))
-  const [unit, suffix] = size >= 1e9 ? [1e9, "G"] : size >= 1e6 ? [1e6, "M"] : size >= 1e4 ? [1e3, "k"] : [1, ""]
+  const [unit, suffix] = size >= 1e12 ? [1, ""] : size >= 1e9 ? [1e9, "G"] : size >= 1e6 ? [1e6, "M"] : size >= 1e4 ? [1e3, "k"] : [1, ""]
   const number = Number((tick / unit).toPrecision(6))
-  return ((size > 0 && size < 1e-3 ? number.toExponential() : String(number)) + suffix).replaceAll("-", "−")
+  return (((size > 0 && size < 1e-3) || size >= 1e12 ? number.toExponential().replace("+", "") : String(number)) + suffix).replaceAll("-", "−")
 }
 
 /** A click in the α₀–β plane. */

@@ -1,8 +1,10 @@
 import math
+import re
 
 import pytest
 from playwright.sync_api import expect
 
+from tasep_app.controls import CONTROLS
 from tasep_core import Parameters, Simulation, mean_field
 from tests.support import wait_until
 
@@ -102,6 +104,13 @@ def test_two_visitors_share_nothing_and_a_closed_tab_ends_its_run(visit, lab):
     wait_until(lambda: lab.visitors() == 1)
 
 
+def test_a_tiny_error_still_fits_the_table(visit):
+    lab = visit("?beta=0.06&speed=inf&seed=1")
+    cell = lab.readout("current-measured")
+    expect(cell).to_have_text(re.compile(r"^0\.039\d+ ± \de-\d$"))
+    assert cell.evaluate("cell => cell.scrollWidth <= cell.clientWidth")
+
+
 def test_bad_input_is_named_and_the_run_carries_on(visit):
     lab = visit()
     for name, text, kept in (
@@ -112,7 +121,7 @@ def test_bad_input_is_named_and_the_run_carries_on(visit):
         ("seed", "x", None),
     ):
         lab.type(name, text)
-        expect(lab.page.locator(f"#problem-{name}")).to_contain_text(f"{name}")
+        expect(lab.page.locator(f"#problem-{name}")).to_contain_text(CONTROLS[name].symbol or name)
         expect(lab.page.locator(f"#problem-{name}")).to_contain_text("must be")
         assert kept in (None, lab.field(name).input_value())
     expect(lab.page.locator("#problem-V0")).to_contain_text("<b>x</b>")

@@ -14,11 +14,13 @@ def test_the_address_holds_the_settings_through_a_reload(visit):
     lab = visit()
     lab.type("beta", "0.031")
     lab.type("M", "2")
-    lab.wait_for(lambda: "M=2" in lab.page.url)
+    lab.page.get_by_label("Speed", exact=True).press("ArrowLeft")
+    lab.wait_for(lambda: "speed=2000&" in lab.page.url and "M=2" in lab.page.url)
     seed, address = lab.field("seed").input_value(), lab.page.url
     lab.page.reload()
     lab.wait_until_running()
     assert [lab.field(name).input_value() for name in ("beta", "M", "seed")] == ["0.031", "2", seed]
+    expect(lab.page.locator("[data-text=speed]")).to_have_text("2,000×")
     lab.click("Share")
     expect(lab.page.get_by_label("Link", exact=True)).to_have_value(address)
     expect(lab.page.get_by_alt_text("QR code")).to_have_attribute("src", qr_code(address))

@@ -71,3 +71,13 @@ def test_a_lesson_sets_itself_up_asks_and_explains(visit):
     expect(lab.readout("phase")).to_have_text("Low density (LD), fuel-limited")
     lab.page.locator("#lesson summary:visible").click()
     expect(lab.page.get_by_text("The answer is “It only doubles”")).to_be_in_viewport()
+    lab.click("Presenter")
+    expect(lab.field("alpha0")).to_be_hidden()
+    lab.click("Show the sliders")
+    expect(lab.field("alpha0")).to_be_in_viewport()
+
+
+def test_with_several_lattices_the_wall_is_called_their_mean(visit):
+    lab = visit("?alpha0=0.6&beta=0.2&N=204&V0=inf&L=100&M=3")
+    lab.tab("Fluctuations")
+    expect(lab.page.get_by_text("the mean of the 3 walls")).to_have_count(2)

@@ -48,6 +48,8 @@ def test_too_many_sites_are_refused():
         ("a", "2E-4", 2e-4),
         ("a", "2,5e−4", 2.5e-4),
         ("a", "2×10⁻⁴", 2e-4),
+        ("a", "10⁻⁴", 1e-4),
+        ("N", "10^3", 1000),
         ("a", "2 x 10^-4", 2e-4),
         ("V0", "∞", math.inf),
         ("N", "Infinity", math.inf),
@@ -69,7 +71,7 @@ def test_a_separator_that_could_mean_two_things_is_refused(name, text):
         RANGES[name].parse(text)
 
 
-@pytest.mark.parametrize("text", ["", "nan", "1e999", "1_0", "0x10", "1,2,3", "4 5", "10²", "9" * 5000])
+@pytest.mark.parametrize("text", ["", "nan", "1e999", "1_0", "0x10", "1,2,3", "4 5", "5²", "9" * 5000])
 def test_other_text_is_refused_briefly(text):
     with pytest.raises(ValueError, match=r"^V0 must be .{0,110}$"):
         RANGES["V0"].parse(text)
