@@ -12,7 +12,7 @@ from multiprocessing import get_context
 import numpy as np
 import psutil
 
-from .page import frames_per_second, open_page, slider_delays
+from .page import frames_per_second, open_page, slider_delays, stolen_time
 from .rig import Client, chromium, server
 
 CLIENTS, ARRIVAL_SECONDS, STAY_SECONDS = 29, 10, 30
@@ -80,6 +80,7 @@ def main() -> None:
         for greedy in (False, True):
             print("30 visitors" + ", five at full speed and three running maps" * greedy)
             with chromium() as browser:
+                stolen_time()
                 clients = elsewhere.submit(_class_of_clients, lab.url, greedy)
                 time.sleep(ARRIVAL_SECONDS)
                 page, loaded = open_page(browser, lab.url)
@@ -95,6 +96,7 @@ def main() -> None:
                 f"the slowest at {min(frames):.1f} frames/s"
             )
             print(f"  clients' sliders: 95th percentile {1000 * np.percentile(np.concatenate(delays), 95):.0f} ms")
+            print(f"  {stolen_time()}")
 
         for hidden, label in ((True, "hidden"), (False, "stalled")):
             print(f"30 {label} pages: {asyncio.run(_idle_visitors(lab.url, process, hidden)):.1f}% of a core")

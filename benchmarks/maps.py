@@ -14,7 +14,7 @@ from tasep_core import Parameters, measure, sweep
 
 from .baseline import time_baseline
 
-DURATION = 2e5
+DURATION, ROUNDS = 2e5, 5
 
 
 def time_sweep(p: Parameters, workers: int = 1, duration: float = DURATION, **axes: np.ndarray) -> tuple[float, float]:
@@ -24,10 +24,23 @@ def time_sweep(p: Parameters, workers: int = 1, duration: float = DURATION, **ax
     return process_time() - cpu, perf_counter() - wall
 
 
-def baseline_seconds(p: Parameters, rates: np.ndarray) -> float:
+def baseline_seconds(p: Parameters, rates: np.ndarray, shift: int) -> float:
     """CPU seconds for the whole grid, from one cell in each row and column."""
-    cells = zip(rates, rates[np.arange(len(rates)) * 7 % len(rates)], strict=True)
+    cells = zip(rates, rates[(np.arange(len(rates)) * 7 + shift) % len(rates)], strict=True)
     return len(rates) * sum(time_baseline(replace(p, alpha0=x, beta=y), DURATION)[1] for x, y in cells)
+
+
+def map_ratios(p: Parameters, rates: np.ndarray, shift: int) -> tuple[float, float]:
+    """The speed over the baseline's, and that of two cores over one. All three are timed close together."""
+    two, one = (time_sweep(p, workers, alpha0=rates, beta=rates) for workers in (2, 1))
+    return baseline_seconds(p, rates, shift) / one[0], one[1] / two[1]
+
+
+def gain_over_separate_runs(name: str, values: np.ndarray) -> float:
+    began = process_time()
+    for value in values:
+        measure(Parameters(**{name: value}), DURATION, 0, 1)
+    return (process_time() - began) / time_sweep(Parameters(), 1, DURATION, **{name: values})[0]
 
 
 def peak_memory(cells: int, duration: float) -> float:
@@ -41,25 +54,20 @@ def peak_memory(cells: int, duration: float) -> float:
 
 
 def main() -> None:
-    time_sweep(Parameters(), beta=np.linspace(0.01, 0.1, 128))  # compiles
+    time_sweep(Parameters(), beta=np.linspace(0.01, 0.1, 128))  # compiles; medians absorb the other kernels
     print(f"{'':28}{'× baseline':>11}{'2 cores / 1':>13}")
     for V0, top in ((20, 0.15), (300, 1.0)):
         for side in (16, 32):
             p, rates = Parameters(N=600, V0=V0), np.linspace(top / side, top, side)
-            rounds = [[time_sweep(p, workers, alpha0=rates, beta=rates) for workers in (1, 2)] for _ in range(3)]
-            ratio = baseline_seconds(p, rates) / median(one[0] for one, _ in rounds)
-            scaling = median(one[1] / two[1] for one, two in rounds)
+            ratio, scaling = np.median([map_ratios(p, rates, 3 * number) for number in range(ROUNDS)], axis=0)
             print(f"{f'V0 = {V0}, {side} × {side}':28}{ratio:11.0f}{scaling:13.2f}")
 
     print("separate runs over a sweep:")
     for name, low, high in (("beta", 0.01, 0.1), ("V0", 5, 40)):
         for cells in (2, 8, 32, 128):
-            values, began = np.linspace(low, high, cells), process_time()
-            for value in values:
-                measure(Parameters(**{name: value}), DURATION, 0, 1)
-            separate = process_time() - began
-            swept = time_sweep(Parameters(), 1, DURATION, **{name: values})[0]
-            print(f"  {cells:4} values of {name:5}{separate / swept:6.1f}")
+            rounds = ROUNDS if cells < 32 else 1
+            gain = median(gain_over_separate_runs(name, np.linspace(low, high, cells)) for _ in range(rounds))
+            print(f"  {cells:4} values of {name:5}{gain:6.1f}")
 
     for label, cells, duration in (("32 × 32", 1024, 5e4), ("10 × the cells", 10240, 5e4), ("10 × as long", 1024, 5e5)):
         print(f"peak of arrays, {label}: {peak_memory(cells, duration):.0f} MB")

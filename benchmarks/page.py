@@ -4,6 +4,7 @@ from statistics import median
 from time import perf_counter
 
 import numpy as np
+import psutil
 from playwright.sync_api import Browser, Page
 
 from .rig import chromium, server
@@ -56,10 +57,16 @@ def slider_delays(page: Page, moves: int = 40) -> str:
     return "median {:.0f} ms, 95th percentile {:.0f} ms".format(*np.percentile(page.evaluate(_SLIDER, moves), [50, 95]))
 
 
+def stolen_time() -> str:
+    """On a virtual machine, what the host withheld since the last call. Over a few percent, the timings suffer."""
+    return f"{getattr(psutil.cpu_times_percent(), 'steal', 0):.0f}% of the CPU time was taken by the host"
+
+
 def main() -> None:
     with server():
         pass  # fills the cache of kernels
     with chromium() as browser:
+        stolen_time()
         began = perf_counter()
         with server() as lab:
             open_page(browser, lab.url)[0].close()
@@ -97,6 +104,7 @@ def main() -> None:
             print(f"first 32 × 32 map: {perf_counter() - began:.1f} s")
             page.get_by_role("tab", name="Live").click()
             print(f"frames per second while it sharpens: {frames_per_second(page):.1f}")
+    print(stolen_time())
 
 
 if __name__ == "__main__":
