@@ -1,13 +1,9 @@
 """What all visitors share: the seats, the processor and the frame budget."""
 
 import logging
-import os
-import sys
-import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from typing import Any, Protocol
 
 from tasep_core import Settings
@@ -85,10 +81,13 @@ class Lab:
 
 
 class _PacedThreads(ThreadPoolExecutor):
-    """Low-priority threads that rest after each call, so as to work only a share `duty()` of the time."""
+    """Threads that rest after each call, so as to work only a share `duty()` of the time.
+
+    They keep the usual priority: a low one, preempted while it holds the GIL, stalls the event loop.
+    """
 
     def __init__(self, count: int, duty: Callable[[], float]) -> None:
-        super().__init__(count, "studies", _give_way)
+        super().__init__(count, "studies")
         self._duty = duty
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
@@ -100,10 +99,3 @@ class _PacedThreads(ThreadPoolExecutor):
                 time.sleep(min((time.thread_time() - began) * (1 / self._duty() - 1), 1))
 
         return super().submit(paced)
-
-
-def _give_way() -> None:
-    """Lower this thread's priority, where a thread has one of its own."""
-    if sys.platform == "linux":
-        with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 8)
