@@ -95,7 +95,9 @@ def _measured(estimate: Estimate) -> str:
         return "no wall"
     if len(str(estimate)) <= _WIDEST_CELL:
         return str(estimate)
-    return f"{estimate.mean:.6g} ± {estimate.error:.0e}".replace("e-0", "e-")
+    mean_power, error_power = (int(f"{x:e}".partition("e")[2]) for x in (estimate.mean, estimate.error))
+    digits = min(max(mean_power - error_power + 1, 2), 6)
+    return f"{estimate.mean:#.{digits}g} ± {estimate.error:.0e}".replace("e-0", "e-")
 
 
 class StudyReadouts(View):
