@@ -17,7 +17,7 @@ QUANTITIES = {  # in the order of a series' columns: name, meaning and unit
 }
 _FEWEST_PASSAGES = 20
 _TIMES_FOR_AN_ERROR, _TIMES_TO_SETTLE = 12, 20  # correlation times in a run
-_WALL_SEEN_SHARE = 1 / 3
+WALL_SEEN_SHARE = 1 / 3
 
 
 class Summary(NamedTuple):
@@ -44,7 +44,7 @@ def summarise(series: np.ndarray, duration: float, rates: np.ndarray) -> Summary
     settled = ~too_short & (times >= _TIMES_TO_SETTLE) & ~drifts(slow, slowest).any(axis=0)
 
     error = np.where(too_short, np.nan, standard_error(values, slowest))
-    no_wall = series[:, WALL_SEEN].mean(axis=0) < _WALL_SEEN_SHARE
+    no_wall = series[:, WALL_SEEN].mean(axis=0) < WALL_SEEN_SHARE
     mean[WALL_POSITION, no_wall] = error[WALL_POSITION, no_wall] = np.nan
     return Summary(mean, error, correlation_time, too_short, settled)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from tasep_core import Settings
+from tasep_core.parameters import RANGES
 from tasep_core.ranges import Range, quote
 from tasep_core.settings import MAX_LINK_LENGTH, NAMES, read_settings
 
@@ -36,7 +37,7 @@ class Commands:
                 self._state.settings.updated({name: None if name == "seed" and not str(value).strip() else value})
             )
         except ValueError as error:
-            symbol = CONTROLS[name].symbol if name in ("alpha0", "beta", "V0", "T_bar") else name
+            symbol = CONTROLS[name].symbol if name in RANGES else name
             self._channel.text(f"problem-{name}", re.sub(f"^{name}", symbol, str(error)))
 
     def move(self, alpha0: float, beta: float) -> None:

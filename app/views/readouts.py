@@ -93,8 +93,8 @@ class RunReadouts(View):
 def _measured(estimate: Estimate) -> str:
     if math.isnan(estimate.mean):
         return "no wall"
-    if len(str(estimate)) <= _WIDEST_CELL:
-        return str(estimate)
+    if len(text := str(estimate)) <= _WIDEST_CELL:
+        return text
     mean_power, error_power = (int(f"{x:e}".partition("e")[2]) for x in (estimate.mean, estimate.error))
     digits = min(max(mean_power - error_power + 1, 2), 6)
     return f"{estimate.mean:#.{digits}g} ± {estimate.error:.0e}".replace("e-0", "e-")

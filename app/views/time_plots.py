@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from bokeh.models import Plot
 
+from tasep_core.summary import WALL_SEEN_SHARE
+
 from ..live.run import Frame
 from ..palette import GREY, INK, QUANTITIES
 from .plotting import add_line, add_upright_lines, new_plot
@@ -62,6 +64,6 @@ class WallTimeView(_TimeView):
         if frame:
             seen = np.isfinite(frame.past.wall_position[-15:])
             if math.isnan(frame.changes[-1].theory.wall_position):  # a stray snapshot is no wall
-                self.channel.show("no-wall", seen.sum() <= len(seen) / 3)
+                self.channel.show("no-wall", seen.sum() <= len(seen) * WALL_SEEN_SHARE)
             else:
                 self.channel.show("no-wall", len(seen) and not seen.any())

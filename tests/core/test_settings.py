@@ -40,6 +40,7 @@ def test_settings_survive_a_file_and_a_link():
         (b'{"parameters": {"beta": 0,04}}', "not JSON at line 1"),
         (b'{"version": 2}', "format version 2"),
         (b'{"start": "\xe9"}', "save the file as UTF-8"),
+        (b"", "is empty"),
         (b" \r\n", "is empty"),
         (b'{"beta": 1}', 'go inside "parameters"'),
         (b'{"parameters": {"beta": "1/20"}}', "got '1/20'. Write plain digits"),

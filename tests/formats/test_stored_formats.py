@@ -9,6 +9,7 @@ import pytest
 from tasep_app.server.limits import Limits
 from tasep_app.session.link import Link, read_link
 from tasep_core import Parameters, Settings, load_settings, load_sweep
+from tasep_core.settings import read_query
 
 HERE = Path(__file__).parent
 SETTINGS = Settings(Parameters(0.08, 0.04, 600, math.inf, 2e-4, 50, 5000, 500, 2), 7, "full")
@@ -17,6 +18,7 @@ SETTINGS = Settings(Parameters(0.08, 0.04, 600, math.inf, 2e-4, 50, 5000, 500, 2
 def test_settings_and_links_of_version_1():
     assert load_settings(HERE / "settings-1.json") == SETTINGS
     link = "alpha0=0.08&beta=0.04&N=600&V0=inf&a=0.0002&b=50&T_bar=5000&L=500&M=2&seed=7&start=full&version=1"
+    assert read_query(link, Settings()) == (SETTINGS, [])
     arguments = [(key, value.encode()) for key, value in parse_qsl(f"speed=20&{link}")]
     assert read_link(arguments, Settings(), Limits()) == (Link(SETTINGS, 20), "")
 
