@@ -1,7 +1,6 @@
 """The flags, and reading their values."""
 
 import argparse
-import os
 import re
 from typing import Any, NoReturn
 
@@ -15,7 +14,7 @@ from tasep_core.settings import NAMES
 from tasep_core.sweeps.job import MAX_CELLS
 
 from ..controls import CONTROLS
-from ..server.limits import Limits
+from .serve import add_serving_flags
 
 COMMANDS = {
     "serve": "open the dashboard (the default)",
@@ -75,7 +74,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     for command in (sweep, reproduce):
         command.add_argument("--workers", metavar="COUNT", help="local threads (one per core)")
         command.add_argument("--overwrite", action="store_true", help="replace a different result")
-    _add_serving(serve)
+    add_serving_flags(serve)
     return parser.parse_args(arguments)
 
 
@@ -87,25 +86,6 @@ def _add_parameters(command: argparse.ArgumentParser, several: bool) -> None:
         text = f"{control.label}. {control.help} ({default})"
         flags = dict.fromkeys([f"--{name}", f"--{name.replace('_', '-')}"])
         group.add_argument(*flags, dest=name, metavar="X", nargs="+" if several else None, help=text)
-
-
-def _add_serving(serve: argparse.ArgumentParser) -> None:
-    group = serve.add_argument_group(
-        "serving", "Each of these can be set in the environment too, as in TASEP_LAB_MAX_VISITORS."
-    )
-    for name, default, text in (
-        ("port", 5006, "the port to listen on (%(default)s)"),
-        ("address", "127.0.0.1", "the address to listen on; 0.0.0.0 opens it to the network (%(default)s)"),
-        ("prefix", "", "a path to serve under, such as /tasep"),
-        ("password", None, "a password that all visitors share"),
-        ("allow-origin", "", "other HOST:PORT origins that may open the websocket, separated by commas"),
-        ("max-visitors", Limits.max_visitors, "visitors at one time (%(default)s)"),
-        ("max-sites", Limits.max_sites, "the largest L × M (%(default)s)"),
-        ("max-map-side", Limits.max_map_side, "the most cells along a map's side (%(default)s)"),
-    ):
-        variable = "TASEP_LAB_" + name.upper().replace("-", "_")
-        group.add_argument(f"--{name}", metavar="X", default=os.environ.get(variable) or default, help=text)
-    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
 def settings_of(options: argparse.Namespace) -> Settings:

@@ -1,14 +1,9 @@
 """What each command does. Results go to standard output, and all else to standard error."""
 
-import asyncio
 import gc
 import json
-import logging
 import math
-import signal
 import sys
-import threading
-import webbrowser
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -27,9 +22,9 @@ from tasep_core.settings import parameters_as_json
 from tasep_core.summary import QUANTITIES
 from tasep_core.sweeps.backends import WORKERS
 
-from ..server.limits import LIMIT_RANGES, Limits
 from ..wording import parameter_line, phase_title, what_limits_the_flow
 from .arguments import parse, settings_of, values_of
+from .serve import serve_command
 
 _JSON_VERSION = 1
 
@@ -122,30 +117,7 @@ def _reproduce(options: Namespace) -> None:
 
 
 def _serve(options: Namespace) -> None:
-    limits = Limits(**{name: int(allowed.parse(getattr(options, name))) for name, allowed in LIMIT_RANGES.items()})
-    port, settings = int(Range("port", 0, 65_535, whole=True).parse(options.port)), settings_of(options)
-    from ..server.lab import Lab
-    from ..server.serving import Door, serve
-
-    origins = tuple(options.allow_origin.replace(",", " ").split())
-    lab, door = Lab(limits, settings), Door(options.address, port, options.prefix, options.password, origins)
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
-    logging.getLogger("tasep_app").setLevel(logging.INFO)
-    logging.getLogger("tornado.access").addFilter(lambda record: not record.getMessage().startswith("503"))
-
-    def announce(address: str) -> None:
-        print(f"TASEP Lab {__version__} is at {address} (Ctrl-C stops it)", flush=True)
-        if not options.no_browser:
-            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-
-    async def until_signalled() -> None:
-        stop, loop = asyncio.Event(), asyncio.get_running_loop()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
-        await serve(lab, door, announce, stop)
-
-    asyncio.run(until_signalled())
-    logging.getLogger("tasep_app").info("Stopped")
+    serve_command(options, settings_of(options))
 
 
 def _workers(options: Namespace) -> int | None:
