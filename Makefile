@@ -1,32 +1,55 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+SCRIPTS := Scripts
+else
 PYTHON ?= python3
-BIN := .venv/bin
+SCRIPTS := bin
+endif
+BIN := .venv/$(SCRIPTS)
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+BIOME := @biomejs/biome@2.6.11
 
-.PHONY: run test check benchmark
+.PHONY: run test test-slow test-all test-lowest check check-js benchmark
 
 run: .venv/installed  ## serve the dashboard; pass flags as in: make run ARGS="--port 8000"
 	$(BIN)/tasep-lab serve $(ARGS)
 
-test: .venv/installed-dev
+test: MARKS := not slow
+test-slow: MARKS := slow
+test test-slow test-all: .venv/installed-dev
 	$(BIN)/python -m benchmarks.rig
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -m "$(MARKS)" $(ARGS)
+
+LOWEST ?= build/lowest
+LOWEST_TESTS ?= tests/core tests/formats tests/app
+test-lowest: .venv/installed-dev  ## the quick tests, with each dependency at its declared lower bound
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[cluster]'
+	$(BIN)/uv pip install --quiet --python $(LOWEST) pytest hypothesis mpmath playwright
+	$(LOWEST)/$(SCRIPTS)/python -m pytest -m "not slow" $(LOWEST_TESTS) $(ARGS)
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+check-js:  ## needs Node.js
+	npx --yes $(BIOME) lint --error-on-warnings app
+
 benchmark: .venv/installed-dev
 	for name in single_run maps page classroom validation; do $(BIN)/python -m benchmarks.$$name || exit; done
 
-$(BIN)/python:
+# A venv whose creation failed has a python and no pip, so only this stamp says that it is whole.
+.venv/created:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv --clear .venv
+	@touch $@
 
-.venv/installed: pyproject.toml | $(BIN)/python
+.venv/installed: pyproject.toml | .venv/created
 	@echo "Installing into .venv; this takes about a minute."
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
-	touch $@
+	$(PIP) --editable .
+	@touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
-	touch $@ .venv/installed
+.venv/installed-dev: pyproject.toml | .venv/created
+	$(PIP) --editable '.[dev]'
+	@touch $@ .venv/installed

@@ -9,6 +9,8 @@ from scipy import stats
 from tasep_core import Parameters, analysis, theory, time_series
 from tests.support import SIGMAS, plain
 
+pytestmark = pytest.mark.slow
+
 
 def runs(p, count, samples, interval, burn_in=2e4, **options):
     def run(seed):
