@@ -1,8 +1,11 @@
 """Reading text as people save it, and writing files that are whole or not there."""
 
 import codecs
+import errno
 import os
 import secrets
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 PathLike = str | os.PathLike[str]
@@ -31,28 +34,71 @@ def _scratch_beside(path: Path) -> Path:
 
 
 def write_atomically(path: Path, data: bytes | memoryview) -> None:
-    """Write beside `path`, then rename. A crash or a full disk leaves the old file, never half a new one."""
-    scratch = _scratch_beside(path)
+    """Write beside `path`, then rename. A crash or a full disk leaves the old file, never half a new one.
+
+    Only the content of an existing file changes: links to it, its owner and its permissions stay. Where a
+    rename cannot keep those, the file is rewritten in place, once the copy has shown that there is room.
+    """
+    target = Path(os.path.realpath(path))
+    scratch = _scratch_beside(target)
     try:
-        with scratch.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        scratch.replace(path)
+        _check_replaceable(target)
+        scratch.touch(0o600 if target.exists() else 0o666)
+        can_rename = not target.exists() or _made_alike(scratch, target)
+        _write(scratch, data)
+        if can_rename:
+            scratch.replace(target)
+        else:
+            scratch.unlink()
+            _write(target, data)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def _write(path: Path, data: bytes | memoryview) -> None:
+    with path.open("r+b") as file:
+        file.write(data)
+        file.truncate()
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _made_alike(scratch: Path, target: Path) -> bool:
+    """Give `scratch` the owner and permissions of `target`, and tell whether it can take its place."""
+    old, new = target.stat(), scratch.stat()
+    try:
+        if (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid):
+            shutil.chown(scratch, old.st_uid, old.st_gid)
+        shutil.copystat(target, scratch)
+    except OSError:
+        return False
+    return old.st_nlink <= 1
+
+
+def _check_replaceable(target: Path) -> None:
+    """A rename would get past a file's write protection, and would put a file in place of a device."""
+    if target.is_symlink():  # still a link after following them all
+        raise OSError(errno.ELOOP, "it is a link that leads back to itself")
+    if target.exists() and not target.is_file():
+        raise OSError(errno.EINVAL, "it is not an ordinary file")
+    if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+        raise OSError(errno.EACCES, "it is write-protected")
 
 
 def check_writable(path: Path) -> None:
     """Raise a ValueError now if a file could not be written to `path` later."""
     try:
-        if path.is_dir():
+        target = Path(os.path.realpath(path))
+        if target.is_dir():
             raise ValueError(f"Cannot write {path}: it is a folder. Give a file name.")
-        if not path.parent.is_dir():
-            raise ValueError(f"Cannot write {path}: there is no folder {path.parent}.")
-        scratch = _scratch_beside(path)
+        if not target.parent.is_dir():
+            folder = target.parent if path.is_symlink() else path.parent
+            raise ValueError(f"Cannot write {path}: there is no folder {folder}.")
+        _check_replaceable(target)
+        scratch = _scratch_beside(target)
         scratch.touch()
         scratch.unlink()
     except OSError as error:

@@ -6,6 +6,9 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
+
+import numpy as np
 
 _INFINITY = {"inf", "infinity", "infinite", "unlimited", "∞"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,4})?", re.ASCII)
@@ -33,6 +36,19 @@ def format_number(value: float) -> str:
     return str(int(value)) if value == int(value) and abs(value) < 2**63 else repr(float(value))
 
 
+def scalar_of(value: Any) -> Any:
+    """The element of a 0-d array, such as xarray gives for one cell. Anything else is left as it is."""
+    if getattr(value, "ndim", None) == 0 and not np.ma.is_masked(value) and hasattr(value, "__array__"):
+        return np.asarray(value)[()]
+    return value
+
+
+def _without_rounding_error(number: float, single: bool) -> float:
+    """32 for the 31.99999999999999 that `np.geomspace` gives."""
+    tolerance = min((1e-6 if single else 1e-12) * max(abs(number), 1), 0.01)
+    return round(number) if abs(number - round(number)) <= tolerance else number
+
+
 @dataclass(frozen=True)
 class Range:
     """The values that one named input may take."""
@@ -46,9 +62,12 @@ class Range:
 
     def check(self, value: object) -> float:
         """Return `value` as an int or a float, or raise a ValueError that says what is allowed."""
-        if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        value = scalar_of(value)
+        if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
             raise self._refusal(value)
         number = int(value) if isinstance(value, numbers.Integral) else float(value)
+        if self.whole and isinstance(number, float) and math.isfinite(number):
+            number = _without_rounding_error(number, single=isinstance(value, np.float32))
         if self.infinite and number == math.inf:
             return math.inf
         if not self.low <= number <= self.high or (self.above_low and number == self.low):
@@ -59,6 +78,7 @@ class Range:
 
     def parse(self, value: object) -> float:
         """Like `check`, but text is read too: ``0,04``, ``2e-4``, ``2×10⁻⁴``, ``5 000``, ``∞``."""
+        value = scalar_of(value)
         if not isinstance(value, str):
             return self.check(value)
         if len(value) > _LONGEST_TEXT:
