@@ -73,6 +73,7 @@ def test_a_run_shorter_than_its_correlation_time_never_gets_an_error():
     assert all(measure(Parameters(beta=0.063), 1e4, 1e4, seed, start="steady").too_short for seed in range(100))
 
 
+@pytest.mark.slow
 def test_the_slow_fuel_just_past_the_onset_is_not_passed_off_as_settled():
     p = Parameters(0.0445, 0.115, 600)
     assert all(measure(p, 1.5e4, 7e3, seed, start="steady").too_short for seed in range(100))

@@ -64,11 +64,12 @@ def test_our_master_equation_solver_gives_the_reference_values(p, expected):
 
 
 @pytest.mark.parametrize("kernel", [single, narrow, wide])
-@pytest.mark.parametrize("p", TINY)
+@pytest.mark.parametrize("p", [*TINY[:2], *(pytest.param(p, marks=pytest.mark.slow) for p in TINY[2:])])
 def test_tiny_systems_follow_the_master_equation(kernel, p):
     assert worst_against_master_equation(kernel, p, p) < SIGMAS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", [single, narrow, wide])
 @pytest.mark.parametrize("rate", ["alpha0", "beta", "V0", "a"])
 def test_a_rate_three_percent_off_would_be_noticed(kernel, rate):
@@ -105,6 +106,7 @@ def test_a_transient_with_a_change_of_parameters_follows_the_master_equation():
     assert worst((first, 5 * 1.05), (second, 2 * 1.05)) > SIGMAS  # every rate 5% off
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", [single, narrow, wide])
 @pytest.mark.parametrize(("L", "duration", "exact"), [(10, 1e6, 0.2765330941), (500, 3e5, 0.2507405441)])
 def test_the_plain_current_is_the_exact_one(kernel, L, duration, exact):

@@ -61,6 +61,7 @@ def printed_theory(p):
     }
 
 
+@pytest.mark.slow
 def test_nine_digits_hold_over_many_decades_of_every_parameter():
     generator, phases = np.random.default_rng(1), set()
     for _ in range(400):
