@@ -1,26 +1,39 @@
-"""Theory beyond `mean_field`: boundaries, site equations, the wall theory and exact results."""
+"""Beyond `mean_field`: phase diagrams, site equations, the wall, noise and fuel theories, and exact results."""
 
 from .boundaries import PhaseBoundaries, phase_boundaries
 from .bulk import bulk_current, bulk_density, fuel_onset, mean_field_grid, mean_field_profile
+from .cuts import PhaseSpan, cut_points, phase_spans
 from .exact import ExactTasep, exact_tasep
 from .fluctuations import dip_frequency, pinning_rate, shock_spectrum
+from .fuel import FuelTheory, fuel_theory
+from .noise import NoiseSpectrum, noise_spectrum
+from .regions import PhaseRegions, phase_regions
 from .sites import SiteState, evolve_sites, stationary_sites
 from .wall import WallTheory, wall_theory
 
 __all__ = [
     "ExactTasep",
+    "FuelTheory",
+    "NoiseSpectrum",
     "PhaseBoundaries",
+    "PhaseRegions",
+    "PhaseSpan",
     "SiteState",
     "WallTheory",
     "bulk_current",
     "bulk_density",
+    "cut_points",
     "dip_frequency",
     "evolve_sites",
     "exact_tasep",
     "fuel_onset",
+    "fuel_theory",
     "mean_field_grid",
     "mean_field_profile",
+    "noise_spectrum",
     "phase_boundaries",
+    "phase_regions",
+    "phase_spans",
     "pinning_rate",
     "shock_spectrum",
     "stationary_sites",
