@@ -49,17 +49,15 @@ def traced_outlines(parameters: Parameters, across: Axis, up: Axis) -> Outlines:
     phases = _Contours(ranks, lambda points: classify_cells(points)[0])
     onset = _Contours(past_onset, lambda points: classify_cells(points)[1])
 
+    # With a reservoir, SP always lies between LD and HD, though it may be too thin to find.
     reservoir = math.isfinite(parameters.N) or "N" in (across.name, up.name)
     regions = {}
     boundaries: dict[str, list[np.ndarray]] = {}
     for rank, name in enumerate(RANKED):
         if polygons := phases.polygons(rank):
             regions[name] = [[values(ring) for ring in polygon] for polygon in polygons]
-        for other, line in phases.lines(rank):
-            between = f"{name}/{RANKED[other]}"
-            # With a reservoir, SP always lies between LD and HD, though it may be too thin to find.
-            for part in ("LD/SP", "SP/HD") if between == "LD/HD" and reservoir else (between,):
-                boundaries.setdefault(part, []).append(values(line))
+        for other, line in phases.lines(rank, unskipped=reservoir):
+            boundaries.setdefault(f"{name}/{RANKED[other]}", []).append(values(line))
     return regions, boundaries, [values(line) for _, line in onset.lines(0)]
 
 
@@ -105,11 +103,13 @@ class _Contours:
                 found.append(rings)
         return found
 
-    def lines(self, rank: int) -> list[tuple[int, np.ndarray]]:
-        """The curves between this number and each higher one, with that one."""
+    def lines(self, rank: int, unskipped: bool = False) -> list[tuple[int, np.ndarray]]:
+        """The curves between this number and each higher one, with that one. If `unskipped`, 0 to 2 passes 1."""
         found = []
         for line in self._lines.get(rank, []):
             moved = self._move(line)
+            if unskipped:
+                moved[(moved[:, 2] == 0) & (moved[:, 3] == 2), 2:] = rank, rank + 1
             beyond = np.where(moved[:, 2] == rank, moved[:, 3], -1).astype(int)
             breaks = [0, *(np.flatnonzero(np.diff(beyond)) + 1), len(line)]
             for start, end in itertools.pairwise(breaks):

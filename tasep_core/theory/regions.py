@@ -56,7 +56,7 @@ def phase_regions(
 ) -> PhaseRegions:
     """The mean-field phase diagram in the plane of two parameters, with the others as in `parameters`.
 
-    With α0 across and β up, the boundaries come from their formulas. In other planes they are traced: vertices lie
+    In the plane of α0 and β, the boundaries come from their formulas. In other planes they are traced: vertices lie
     within 10⁻⁴ of an axis from the true boundary, and a corner may be cut by up to 1/72 of the axes.
 
     Parameters
@@ -70,10 +70,28 @@ def phase_regions(
     across, up = Axis(x, *x_limits, x_log), Axis(y, *y_limits, y_log)
     if x == y:
         raise ValueError(f"The two axes must differ; got {x} twice.")
-    outline = _exact_outlines if (x, y) == ("alpha0", "beta") else traced_outlines
-    regions, boundaries, onset = outline(parameters, across, up)
-    labels = {name: label for name, label in _labels(parameters, across, up).items() if name in regions}
-    return PhaseRegions(regions, boundaries, onset, labels)
+    if (x, y) == ("beta", "alpha0"):
+        return _transposed(phase_regions(parameters, y, x, y_limits, x_limits, x_log=y_log, y_log=x_log))
+    places = across.allowed_at(_LABEL_PLACES), up.allowed_at(_LABEL_PLACES)
+    if (x, y) == ("alpha0", "beta"):
+        outlines, zones = _exact_outlines(parameters, across, up), _exact_zones(parameters, *places)
+    else:
+        outlines = traced_outlines(parameters, across, up)
+        zones = classify(parameters, {x: places[0], y: places[1][:, None]})
+    labels = {name: label for name, label in _labels(*places, *zones).items() if name in outlines[0]}
+    return PhaseRegions(*outlines, labels)
+
+
+def _transposed(found: PhaseRegions) -> PhaseRegions:
+    def swapped(curves: list[np.ndarray]) -> list[np.ndarray]:
+        return [curve[:, ::-1] for curve in curves]
+
+    return PhaseRegions(
+        {phase: [swapped(polygon) for polygon in polygons] for phase, polygons in found.regions.items()},
+        {name: swapped(curves) for name, curves in found.boundaries.items()},
+        swapped(found.fuel_onset),
+        {phase: PhaseLabel(label.y, label.x, label.room) for phase, label in found.labels.items()},
+    )
 
 
 def _exact_outlines(parameters: Parameters, across: Axis, up: Axis) -> Outlines:
@@ -125,21 +143,27 @@ def _within(across: Axis, alpha0: np.ndarray, beta: np.ndarray) -> list[np.ndarr
     return [points[first : last + 1] for first, last in ends]
 
 
-def _labels(parameters: Parameters, across: Axis, up: Axis) -> dict[str, PhaseLabel]:
-    """Names keep clear of the fuel onset too."""
-    x, y = across.allowed_at(_LABEL_PLACES), up.allowed_at(_LABEL_PLACES)
-    ranks, past_onset = classify(parameters, {across.name: x, up.name: y[:, None]})
+def _exact_zones(parameters: Parameters, alpha0: np.ndarray, beta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`classify` on a grid of α0 and β, from the boundaries, which is faster than solving for each density."""
+    edges, rows = phase_boundaries(parameters, beta), beta[:, None]
+    below = (alpha0 > edges.ld_sp[:, None]).astype(int) + (alpha0 > edges.sp_hd[:, None])
+    ranks = np.where(rows < edges.alpha_star, below, RANKED.index("MC") * (alpha0 > edges.ld_mc))
+    onset = alpha0_for_low_density(parameters, edges.fuel_onset) if edges.fuel_onset < edges.alpha_star else math.inf
+    return ranks, (alpha0 > onset) & (rows > edges.fuel_onset)
+
+
+def _labels(x: np.ndarray, y: np.ndarray, ranks: np.ndarray, past_onset: np.ndarray) -> dict[str, PhaseLabel]:
+    """Each name goes on the node of its phase that is furthest from a boundary, the fuel onset and the frame."""
+    zones = 2 * ranks + past_onset
+    # On a grid twice as fine, the nodes have odd indices, and the places between two zones are marked.
+    clear = np.zeros((2 * len(y) + 1, 2 * len(x) + 1), bool)
+    clear[1:-1, 1:-1] = True
+    clear[2:-1:2, 1::2], clear[1::2, 2:-1:2] = zones[1:] == zones[:-1], zones[:, 1:] == zones[:, :-1]
+    room = distance_transform_edt(clear, sampling=(0.7, 0.5))[1::2, 1::2]  # labels are wider than they are tall
     labels = {}
-    for rank in np.unique(ranks):
-        room = np.maximum(*(_room((ranks == rank) & (past_onset == side)) for side in (0, 1)))
-        best = np.argwhere(room == room.max())
-        row, column = best[len(best) // 2]
-        labels[RANKED[rank]] = PhaseLabel(float(x[column]), float(y[row]), float(room.max() - 0.5) / len(x))
+    for rank, name in enumerate(RANKED):
+        if most := float((own := room * (ranks == rank)).max()):
+            best = np.flatnonzero(own == most)
+            row, column = divmod(best[len(best) // 2], len(x))
+            labels[name] = PhaseLabel(float(x[column]), float(y[row]), most / len(x))
     return labels
-
-
-def _room(cells: np.ndarray) -> np.ndarray:
-    """Each node's distance from the edge of an area. Height counts for more, since labels are wide."""
-    if not cells.any():
-        return np.zeros(cells.shape)
-    return distance_transform_edt(np.pad(cells, 1), sampling=(1.4, 1))[1:-1, 1:-1]

@@ -9,6 +9,7 @@ from matplotlib.path import Path
 from tasep_core import Parameters
 from tasep_core.theory import cut_points, fuel_onset, mean_field_grid, phase_boundaries, phase_regions, phase_spans
 from tasep_core.theory.cuts import Axis
+from tasep_core.theory.phase_contours import traced_outlines
 
 FIVE_PHASES = Parameters(0.08, 0.05, 600)
 AXES = {
@@ -77,26 +78,34 @@ def test_each_point_of_a_plane_lies_in_the_region_of_its_phase(x, y):
     for phase, polygons in found.regions.items():
         inside = sum(Path(ring).contains_points(points) for polygon in polygons for ring in polygon) % 2
         assert np.count_nonzero(inside != (phases == phase)) <= 1  # a corner may be cut
+    for phase, label in found.labels.items():
+        assert mean_field_grid(FIVE_PHASES, **{x: label.x, y: label.y}).phase == phase
 
 
-@pytest.mark.parametrize("order", [1, -1], ids=["exact", "traced"])
-def test_boundaries_and_onset_lie_on_the_papers_formulas(order):
-    found = phase_regions(FIVE_PHASES, *("alpha0", "beta")[::order], (0, 0.15), (0, 0.15))
-    assert set(found.boundaries) == {"LD/SP", "SP/HD", "LD/MC", "HD/MC"}
+@pytest.mark.parametrize("traced", [False, True])
+def test_boundaries_and_onset_lie_on_the_papers_formulas(traced):
+    found = phase_regions(FIVE_PHASES, "alpha0", "beta", (0, 0.15), (0, 0.15))
+    boundaries, onset = found.boundaries, found.fuel_onset
+    if traced:
+        _, boundaries, onset = traced_outlines(FIVE_PHASES, Axis("alpha0", 0, 0.15), Axis("beta", 0, 0.15))
+    assert set(boundaries) == {"LD/SP", "SP/HD", "LD/MC", "HD/MC"}
     for name, attribute in (("LD/SP", "ld_sp"), ("SP/HD", "sp_hd")):
-        alpha0, beta = np.concatenate(found.boundaries[name]).T[::order]
+        alpha0, beta = np.concatenate(boundaries[name]).T
         below = beta < 0.075
         assert alpha0[below] == pytest.approx(getattr(phase_boundaries(FIVE_PHASES, beta[below]), attribute), abs=5e-5)
-    assert found.fuel_onset[0].T[::order][1].min() == pytest.approx(fuel_onset(FIVE_PHASES), abs=2e-5)
-    for phase, label in found.labels.items():
-        assert (
-            mean_field_grid(FIVE_PHASES, **dict(zip(("alpha0", "beta")[::order], label, strict=False))).phase == phase
-        )
+    assert onset[0][:, 1].min() == pytest.approx(fuel_onset(FIVE_PHASES), abs=2e-5)
+
+
+def test_the_four_phases_meet_in_one_sharp_corner():
+    found, edges = phase_regions(FIVE_PHASES, "alpha0", "beta", (0, 0.15), (0, 0.15)), phase_boundaries(FIVE_PHASES)
+    for ((outline,),) in found.regions.values():
+        assert np.hypot(*(outline - (edges.ld_mc, edges.alpha_star)).T).min() < 1e-9
 
 
 @pytest.mark.parametrize(
     ("change", "phases"), [({"N": inf}, {"LD", "HD", "MC"}), ({"N": 0}, {"LD"}), ({"V0": 0}, {"MC"})]
 )
-@pytest.mark.parametrize("axes", [("alpha0", "beta"), ("beta", "alpha0")])
-def test_a_phase_without_area_has_no_region(change, phases, axes):
-    assert set(phase_regions(replace(FIVE_PHASES, **change), *axes, (0, 0.2), (0, 0.2)).regions) == phases
+def test_a_phase_without_area_has_no_region(change, phases):
+    p = replace(FIVE_PHASES, **change)
+    assert set(phase_regions(p, "alpha0", "beta", (0, 0.2), (0, 0.2)).regions) == phases
+    assert set(traced_outlines(p, Axis("alpha0", 0, 0.2), Axis("beta", 0, 0.2))[0]) == phases
