@@ -1,0 +1,107 @@
+"""A chart rendered by HoloViews into Bokeh's JSON, with empty sources that a browser fills.
+
+Rendering takes a third of a second, so each blueprint is made once, and kept on disk if that can be written.
+"""
+
+import hashlib
+import json
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tasep_core.files import write_whole
+
+from .axes import Axis
+from .chart import Chart, Drawing, Series
+from .files import RENDERING
+
+_HERE = Path(__file__).parent
+_FOLDER = _HERE / "__pycache__"
+
+
+@cache
+def blueprint(chart: Chart, x_log: bool = False, y_log: bool = False) -> str:
+    """The argument of `Bokeh.embed.embed_item`, as JSON."""
+    key = hashlib.sha256(f"{chart!r} {x_log} {y_log} {_recipe()}".encode()).hexdigest()[:24]
+    path = _FOLDER / f"chart-{key}.json"
+    with suppress(OSError, ValueError):
+        json.loads(text := path.read_text(encoding="utf-8"))
+        return text
+    with RENDERING:
+        text = _render(chart, x_log, y_log)
+    with suppress(OSError, ValueError):
+        write_whole(path, text.encode())
+    return text
+
+
+@cache
+def _recipe() -> str:
+    """All that a blueprint depends on, beside its chart."""
+    sources = b"".join((_HERE / name).read_bytes() for name in ("blueprints.py", "elements.py", "columns.py"))
+    return f"{version('bokeh')} {version('holoviews')} {hashlib.sha256(sources).hexdigest()}"
+
+
+def _render(chart: Chart, x_log: bool, y_log: bool) -> str:
+    import holoviews as hv
+    from bokeh.embed import json_item
+
+    from .elements import overlay
+
+    # HoloViews makes no glyph for an empty element, so each layer gets a sample. The browser drops them.
+    x = np.array([0.2, 0.4, 0.6, 0.3])
+    samples = {
+        layer.name: Series(
+            x,
+            x[::-1],
+            x / 10,
+            x > 0.35,
+            list("abcd"),
+            np.zeros((2, 2), np.uint8) if layer.kind == "image" else x,
+            (0.1, 0.1, 1, 1) if layer.kind == "image" else (x, x, x + 0.1, x + 0.1),
+        )
+        for layer in chart.layers
+    }
+    axes = Axis("x", "x", 0.1, 1, x_log), Axis("y", "y", 0.1, 1, y_log)
+    drawing = Drawing(*axes, samples, colours=Axis("value", "", 0, 1))
+    plot = overlay(chart, drawing, ("bokeh",)).opts(show_legend=False, title="", backend="bokeh")
+    figure = hv.render(plot, backend="bokeh")
+    _fit_for_a_card(figure, chart)
+    return json.dumps(json_item(figure))
+
+
+def _fit_for_a_card(figure: Any, chart: Chart) -> None:
+    """The card has the title and the legend. Drag to zoom; plot.js gives ticks and hover their words."""
+    from bokeh.models import BoxZoomTool, ColorBar, CustomJSHover, CustomJSTickFormatter, HoverTool, Legend, LinearAxis
+
+    quiet = {layer.name for layer in chart.layers if layer.source == "guide" or layer.kind == "image"}
+    readable = [r for r in figure.renderers if r.name.split()[1] not in quiet and not r.name.endswith(" errors")]
+    words = CustomJSHover(code="return plot.tasepHover(special_vars)", args={"plot": figure})
+    hover = HoverTool(
+        renderers=readable,
+        tooltips='<div style="white-space: pre">$index{words}</div>',
+        formatters={"$index": words},
+        line_policy="nearest",
+        limit=3,
+    )
+    figure.update(name="plot", title=None, toolbar_location=None, lod_threshold=None, sizing_mode="stretch_both")
+    figure.update(width=None, height=None, min_border=6, min_border_right=20, outline_line_color=None)
+    figure.update(min_border_left=None, min_border_top=None, min_border_bottom=None)
+    figure.update(background_fill_color=None, border_fill_color=None)
+    figure.toolbar.update(tools=[BoxZoomTool(), hover], active_drag="auto", active_scroll=None)
+    for renderer in figure.renderers:
+        renderer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None)
+    for place in (figure.center, figure.below):
+        place[:] = [model for model in place if not isinstance(model, Legend)]
+    for axis in figure.axis:
+        axis.update(axis_label_text_font_style="normal", axis_label_standoff=3, minor_tick_line_color=None)
+        axis.major_tick_in = 0
+        if isinstance(axis, LinearAxis):
+            axis.formatter = CustomJSTickFormatter(code="return globalThis.tasepTick(tick, ticks)")
+    for bar in figure.select(ColorBar):
+        bar.update(width=14, background_fill_color=None, title_text_font_style="normal", bar_line_color=None)
+        # The bar is laid out once, so every label takes the room of the widest.
+        bar.formatter = CustomJSTickFormatter(code="return globalThis.tasepTick(tick, ticks).padEnd(6, '\\u2007')")

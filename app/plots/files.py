@@ -1,0 +1,104 @@
+"""A drawing as a file: its numbers as tidy CSV, or a vector figure for a paper."""
+
+import io
+import textwrap
+import threading
+from typing import Any
+
+import numpy as np
+
+from tasep_core import Settings, __version__
+from tasep_core.parameters import RANGES
+from tasep_core.tables import csv_bytes
+
+from .chart import Chart, Drawing, Series
+from .numbers import parameter_line
+
+CSV_FORMAT_VERSION = 1
+RENDERING = threading.Lock()  # HoloViews keeps its options in global tables
+
+
+def caption(origin: Settings, *without: str) -> str:
+    """The parameters, the seed and the version, in a line."""
+    return f"{parameter_line(origin.parameters, *without)}, seed {origin.seed} · TASEP Lab {__version__}"
+
+
+def origin_columns(origin: Settings) -> dict[str, Any]:
+    """What every CSV file repeats in each row."""
+    return {
+        **{name: getattr(origin.parameters, name) for name in RANGES},
+        "seed": origin.seed,
+        "start": origin.start,
+        "tasep_lab_version": __version__,
+        "format_version": CSV_FORMAT_VERSION,
+    }
+
+
+def table(blocks: list[dict[str, Any]], without: frozenset[str] = frozenset()) -> bytes:
+    """Blocks of rows as one CSV file. A single value fills its block's column, and a missing column stays empty."""
+    names = [name for name in dict.fromkeys(name for block in blocks for name in block) if name not in without]
+    columns: dict[str, list] = {name: [] for name in names}
+    for block in blocks:
+        count = max((len(value) for value in block.values() if np.ndim(value)), default=1)
+        for name in names:
+            value = block.get(name, "")
+            columns[name] += (value.tolist() if isinstance(value, np.ndarray) else list(value)) if np.ndim(value) else [value] * count
+    return csv_bytes(columns)
+
+
+def tidy_csv(chart: Chart, drawing: Drawing, without: frozenset[str] = frozenset()) -> bytes:
+    """A row per point of every series that is drawn, with the settings that made it."""
+    blocks = []
+    for layer in chart.layers:
+        series = drawing.series.get(layer.name)
+        if series is None or layer.source == "guide":
+            continue
+        numbers = _pixels(series, drawing) if layer.kind == "image" else _points(series, drawing, layer.source)
+        named = {"series": layer.name, "label": series.label or layer.label, "source": layer.source}
+        origin = series.origin or drawing.origin
+        block = named | numbers | (origin_columns(origin) if origin else {}) | dict(series.columns) | numbers
+        drawn = np.isfinite(numbers[drawing.x.name])  # gaps between lines are no points
+        blocks.append({name: np.asarray(value)[drawn] if np.ndim(value) else value for name, value in block.items()})
+    if not blocks:
+        raise ValueError("There is nothing in this plot to save yet.")
+    return table(blocks, without)
+
+
+def _points(series: Series, drawing: Drawing, source: str) -> dict[str, Any]:
+    columns = {drawing.x.name: np.asarray(series.x), drawing.y.name: series.y}
+    if drawing.colours and series.value is not None:
+        columns[drawing.colours.name] = series.value
+    optional = {"error": series.error, "settled": series.settled, "note": series.text if series.box is None else None}
+    return columns | {name: values for name, values in optional.items() if values is not None}
+
+
+def _pixels(series: Series, drawing: Drawing) -> dict[str, Any]:
+    """Rows are snapshots at `series.y`; a column is the mean over a stretch of sites."""
+    left, _, right, _ = series.box
+    shades = series.value[len(series.value) - len(series.y) :]
+    sites, times = np.meshgrid(left + (np.arange(shades.shape[1]) + 0.5) * (right - left) / shades.shape[1], series.y)
+    return {drawing.x.name: sites.ravel(), drawing.y.name: times.ravel(), "occupancy": (shades.ravel() / 255).round(3)}
+
+
+def vector_figure(chart: Chart, drawing: Drawing, kind: str, small_print: str) -> bytes:
+    """An "svg" or a "pdf" about one column wide, with text kept as text."""
+    import holoviews as hv
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    from .elements import overlay
+
+    style = {"font.size": 9, "svg.fonttype": "none", "pdf.fonttype": 42, "text.parse_math": False}
+    style["font.family"] = ["DejaVu Sans", "STIXGeneral"]  # the second has 𝒥
+    with RENDERING, rc_context(style), io.BytesIO() as file:
+        figure = Figure(figsize=(4.6, 3.4))  # not through pyplot, which may want a window
+        axis = figure.add_subplot()
+        plot = overlay(chart, drawing)
+        hv.Store.renderers["matplotlib"].get_plot(plot, fig=figure, axis=axis, fontscale=0.85)
+        for scale in (axis.xaxis, axis.yaxis):
+            for label in scale.get_ticklabels(which="both"):
+                label.set_parse_math(True)  # powers of ten
+        lines = textwrap.fill(f"{drawing.note} {small_print}".strip(), 95)
+        axis.annotate(lines, (0, 0), (0, -42), "axes fraction", "offset points", va="top", fontsize=6)
+        figure.savefig(file, format=kind, bbox_inches="tight")
+        return file.getvalue()

@@ -1,0 +1,65 @@
+"""How numbers are written: commas group thousands, and the very large and small take a power of ten."""
+
+import math
+
+import numpy as np
+
+from tasep_core import Estimate, Parameters
+from tasep_core.ranges import format_number
+
+from .palette import PARAMETERS
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_PLAIN_FROM, _PLAIN_BELOW = 1e-4, 1e7  # numbers.js writes ticks and hover values by the same rule
+_MOST_DECIMALS = 6
+
+
+def number(value: float, digits: int = 3, *, keep_zeros: bool = False) -> str:
+    """`value` to so many significant digits."""
+    if not math.isfinite(value):
+        return "∞" if value > 0 else "?"
+    mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
+    plain = _PLAIN_FROM <= abs(rounded := float(f"{mantissa}e{power}")) < _PLAIN_BELOW or value == 0
+    text = f"{rounded:,.{max(digits - 1 - int(power), 0)}f}" if plain else mantissa
+    if "." in text and (value == 0 or not keep_zeros):
+        text = text.rstrip("0").rstrip(".")
+    return text.replace("-", "−") + ("" if plain else f"×10{str(int(power)).translate(_RAISED)}")
+
+
+def with_error(estimate: Estimate) -> str:
+    """A mean rounded to its error. The error has two digits if they are below 35, and else one."""
+    mean, error = estimate.mean, estimate.error
+    if not math.isfinite(error):
+        return f"{number(mean)} ± ?"
+    if error == 0:
+        return f"{number(mean, 6)} ± 0"
+    last = math.floor(math.log10(error / 3.5))  # the power of ten of the last digit
+
+    def digits(value: float) -> int:
+        return max(math.floor(math.log10(abs(value))) - last + 1, 1) if value else 1
+
+    if -last > _MOST_DECIMALS - 1:  # so that it fits a table's cell
+        return f"{number(mean, min(digits(mean), 5), keep_zeros=True)} ± {number(error, 1)}"
+    return f"{number(mean, digits(mean), keep_zeros=True)} ± {number(error, digits(error), keep_zeros=True)}"
+
+
+def typed(value: float) -> str:
+    """A value as a field shows it: with every digit, and in a form that the field reads back."""
+    if math.isinf(value):
+        return "∞"
+    if value == 0 or _PLAIN_FROM <= value < _PLAIN_BELOW:
+        return format_number(value)
+    mantissa, _, power = np.format_float_scientific(value, trim="-").partition("e")
+    return f"{mantissa}×10{str(int(power)).translate(_RAISED)}"
+
+
+def parameter_line(parameters: Parameters, *without: str) -> str:
+    """The parameters as "α₀ = 0.1, β = …"."""
+    shown = ((q.symbol, getattr(parameters, name)) for name, q in PARAMETERS.items() if name not in without)
+    return ", ".join(f"{symbol}\u00a0=\u00a0{typed(value)}" for symbol, value in shown)
+
+
+def differences(parameters: Parameters, other: Parameters, *without: str) -> str:
+    """The `parameter_line` of only those values that `other` does not share."""
+    same = (name for name in PARAMETERS if getattr(parameters, name) == getattr(other, name))
+    return parameter_line(parameters, *same, *without)

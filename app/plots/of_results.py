@@ -1,0 +1,221 @@
+"""The public plots: from a result of the library to a HoloViews overlay."""
+
+from collections.abc import Callable, Collection, Sequence
+from functools import reduce
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from tasep_core import Measurement, Parameters, Settings, TimeSeries, mean_field
+from tasep_core.analysis import Spectrum, autocorrelation, distribution, power_spectrum
+from tasep_core.ranges import quote
+from tasep_core.theory import fuel_theory, wall_theory
+
+from . import cuts, fluctuations, planes, profiles
+from .axes import Axis, parameter_axis
+from .chart import Chart, Drawing, Series
+from .numbers import number
+from .palette import QUANTITIES
+from .time_courses import time_chart, value_axis
+
+if TYPE_CHECKING:
+    from holoviews import Overlay
+    from xarray import Dataset
+
+Limits = tuple[float, float] | None
+Theory = TypeVar("Theory")
+
+
+def profile(result: Measurement | Parameters) -> "Overlay":
+    """The density of each site, over mean field.
+
+    Parameters
+    ----------
+    result : from `measure`; or parameters, for the theory alone.
+    """
+    if isinstance(result, Parameters):
+        return _overlay(profiles.PROFILE, profiles.profile_drawing(Settings(result)))
+    _require_type(result, Measurement, "measure")
+    drawing = profiles.profile_drawing(Settings(result.parameters), result.density.mean)
+    measured = profiles.by_site(result.profile, f"simulated, {number(result.duration)} s")
+    return _overlay(profiles.PROFILE, drawing.adding(long_run=measured))
+
+
+def phase_plane(
+    parameters: Parameters,
+    x: str = "alpha0",
+    y: str = "beta",
+    *,
+    x_limits: Limits = None,
+    y_limits: Limits = None,
+    x_log: bool | None = None,
+    y_log: bool | None = None,
+) -> "Overlay":
+    """The mean-field phases in the plane of two parameters, with the point of `parameters`.
+
+    Parameters
+    ----------
+    x, y : two of "alpha0", "beta", "N", "V0", "a", "b" and "T_bar".
+    x_limits, y_limits, x_log, y_log : by default, chosen to show the phases and the point.
+    """
+    axes = _axis(parameters, x, x_limits, x_log), _axis(parameters, y, y_limits, y_log)
+    return _overlay(planes.PLANE, planes.plane_drawing(Settings(parameters), *axes))
+
+
+def cut(
+    parameters: Parameters,
+    along: str = "beta",
+    quantity: str = "density",
+    *,
+    simulated: "Dataset | None" = None,
+    limits: Limits = None,
+    log: bool | None = None,
+) -> "Overlay":
+    """One quantity in mean field as one parameter varies, over bands for the phases.
+
+    Parameters
+    ----------
+    along : one of "alpha0", "beta", "N", "V0", "a", "b" and "T_bar".
+    quantity : "density", "fuel_level", "current", "wall_position" or "entry_rate".
+    simulated : a `sweep` along the same parameter, drawn as points. Hollow ones have not settled.
+    limits, log : of the x axis.
+    """
+    x = _axis(parameters, along, limits, log)
+    drawing = cuts.cut_drawing(Settings(parameters), x, _require_choice("quantity", quantity, QUANTITIES))
+    if simulated is not None:
+        if simulated["density"].dims != (along,):
+            raise ValueError(f"simulated must be a sweep along {along} alone; got {simulated['density'].dims}.")
+        drawing = drawing.adding(simulated=cuts.swept_points(simulated, along, quantity))
+    return _overlay(cuts.cut_chart(quantity), drawing)
+
+
+def phase_map(result: "Dataset", quantity: str = "density") -> "Overlay":
+    """A sweep over two parameters, under the mean-field boundaries. Dots mark cells that have not settled.
+
+    Parameters
+    ----------
+    result : from `sweep` or `load_sweep`. Its first axis runs across.
+    quantity : "density", "fuel_level", "current", or "difference" for the density minus mean field.
+    """
+    from tasep_core.sweeps.dataset import job_of  # xarray is slow to import
+
+    if len(names := result["density"].dims) != 2:
+        raise ValueError(f"A map needs a sweep over two parameters; got {names}. Choose with .sel().")
+    x, y = (planes.axis_of(result, str(name)) for name in names)
+    quantity = _require_choice("quantity", quantity, planes.MAP_QUANTITIES)
+    drawing = planes.map_drawing(Settings(job_of(result).parameters), x, y, result, quantity)
+    return _overlay(planes.map_chart(quantity), drawing)
+
+
+def current_curve(parameters: Parameters) -> "Overlay":
+    """The mean-field current 𝒥 against the slower end's rate, with α* and the fuel onset."""
+    return _overlay(cuts.CURRENT_CURVE, cuts.current_curve_drawing(Settings(parameters)))
+
+
+def fuel_curve(parameters: Parameters) -> "Overlay":
+    """The mean-field fuel level against V0."""
+    return _overlay(cuts.FUEL_CURVE, cuts.fuel_curve_drawing(Settings(parameters)))
+
+
+def time_series(series: TimeSeries, quantity: str = "density") -> "Overlay":
+    """One quantity against time, over mean field.
+
+    Parameters
+    ----------
+    series : from `tasep_core.time_series`.
+    quantity : "density", "fuel_level" or "wall_position". The wall has gaps where none stood.
+    """
+    p = _require_type(series, TimeSeries, "time_series").parameters
+    values = {
+        "density": series.density,
+        "fuel_level": series.loaded / p.T_bar,
+        "wall_position": np.where(series.wall_seen > 0, series.wall_position, np.nan),
+    }
+    q = QUANTITIES[_require_choice("quantity", quantity, values)]
+    x = Axis("time_s", "time (s)", series.time[0] - series.interval, series.time[-1])
+    lines = {
+        "run": Series(series.time, values[quantity], label="simulated"),
+        "theory": Series([x.low, x.high], [getattr(mean_field(p), quantity)] * 2),
+    }
+    return _overlay(time_chart(quantity, q), Drawing(x, value_axis(quantity, q, 0, 1)._replace(label=q.axis), lines))
+
+
+def kymograph(series: TimeSeries) -> "Overlay":
+    """The first lattice against time, from ``time_series(…, profiles=True)``."""
+    if not len(_require_type(series, TimeSeries, "time_series").profiles):
+        raise ValueError("A kymograph needs profiles: call time_series with profiles=True.")
+    span = series.time[0] - series.interval, series.time[-1]
+    drawing = profiles.kymograph_drawing(Settings(series.parameters), 255 * series.profiles, *span, "time (s)")
+    return _overlay(profiles.KYMOGRAPH, drawing)
+
+
+def spectrum(series: TimeSeries | Sequence[TimeSeries]) -> "Overlay":
+    """The power spectrum of the density, averaged over independent series, with the noise theory."""
+    runs = _as_list(series)
+    total = reduce(Spectrum.__add__, (power_spectrum(run.density, run.interval) for run in runs))
+    drawing = fluctuations.spectrum_drawing(Settings(runs[0].parameters), total, runs[0].interval)
+    return _overlay(fluctuations.SPECTRUM, drawing)
+
+
+def wall_histogram(series: TimeSeries | Sequence[TimeSeries]) -> "Overlay":
+    """The distribution of the wall's position in one or more series, with the wall theory."""
+    runs = _as_list(series)
+    p = runs[0].parameters
+    wall = distribution(np.concatenate([run.wall_position for run in runs]) * p.L)
+    drawing = fluctuations.wall_histogram_drawing(Settings(p), wall, theory_or_reason(wall_theory, p))
+    return _overlay(fluctuations.WALL_HISTOGRAM, drawing)
+
+
+def wall_correlation(series: TimeSeries | Sequence[TimeSeries]) -> "Overlay":
+    """The autocorrelation of the wall's position, averaged over independent series, with an exponential fit."""
+    runs = _as_list(series)
+    lags = min(min(len(run.time) for run in runs) // 2, 300)
+    mean = np.mean([autocorrelation(run.wall_position, lags) for run in runs], axis=0)
+    drawing = fluctuations.correlation_drawing(Settings(runs[0].parameters), mean, runs[0].interval)
+    return _overlay(fluctuations.CORRELATION, drawing)
+
+
+def carriers(series: TimeSeries | Sequence[TimeSeries]) -> "Overlay":
+    """The distribution of the loaded carriers T in one or more series, with the fuel theory."""
+    runs = _as_list(series)
+    p, loaded = runs[0].parameters, distribution(np.concatenate([run.loaded for run in runs]))
+    drawing = fluctuations.carriers_drawing(Settings(p), loaded, theory_or_reason(fuel_theory, p))
+    return _overlay(fluctuations.CARRIERS, drawing)
+
+
+def theory_or_reason(theory: Callable[[Parameters], Theory], parameters: Parameters) -> Theory | str:
+    """A theory's result, or why it does not apply."""
+    try:
+        return theory(parameters)
+    except ValueError as error:
+        return str(error)
+
+
+def _overlay(chart: Chart, drawing: Drawing) -> "Overlay":
+    from .elements import overlay  # a server whose charts are cached starts without HoloViews
+
+    return overlay(chart, drawing)
+
+
+def _axis(parameters: Parameters, name: str, limits: Limits, log: bool | None) -> Axis:
+    _require_type(parameters, Parameters, "Parameters")
+    return parameter_axis(parameters, name, *(limits or (None, None)), False if limits and log is None else log)
+
+
+def _as_list(series: TimeSeries | Sequence[TimeSeries]) -> list[TimeSeries]:
+    runs = list(series) if isinstance(series, Sequence) else [series]
+    if len({(_require_type(run, TimeSeries, "time_series").parameters, run.interval) for run in runs}) != 1:
+        raise ValueError("Give one or more series, all with the same parameters and interval.")
+    return runs
+
+
+def _require_type(value: Any, kind: type, maker: str) -> Any:
+    if not isinstance(value, kind):
+        raise ValueError(f"This plot needs the result of {maker}(…); got {quote(value)}.")
+    return value
+
+
+def _require_choice(name: str, value: str, choices: Collection[str]) -> str:
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}; got {quote(value)}.")
+    return value

@@ -1,0 +1,58 @@
+"""One name and one colour per parameter, quantity, phase and theory. The colours read on light and dark ground."""
+
+from typing import NamedTuple
+
+
+class Quantity(NamedTuple):
+    symbol: str
+    label: str
+    unit: str
+    colour: str = ""
+
+    @property
+    def axis(self) -> str:
+        words = f"{self.label[:1].lower()}{self.label[1:]} {self.symbol}".strip()
+        return words + (f" ({self.unit})" if self.unit else "")
+
+
+class Style(NamedTuple):
+    label: str
+    colour: str
+    dash: str = "dashed"
+
+
+INK = "#1b2430"
+GREY = "#8a94a0"
+HERE = "#e0245e"  # marks the present parameters
+
+PARAMETERS = {
+    "alpha0": Quantity("α₀", "Max. entry rate", "s⁻¹"),
+    "beta": Quantity("β", "Exit rate", "s⁻¹"),
+    "N": Quantity("N", "Particles", ""),
+    "V0": Quantity("V₀", "Refuelling rate", "s⁻¹"),
+    "a": Quantity("a", "Hop rate per carrier", "s⁻¹"),
+    "b": Quantity("b", "Saturation", ""),
+    "T_bar": Quantity("T̄", "Carriers", ""),
+    "L": Quantity("L", "Sites", ""),
+    "M": Quantity("M", "Lattices", ""),
+}
+QUANTITIES = {
+    "density": Quantity("ρ", "Density", "", "#1f7fcc"),
+    "fuel_level": Quantity("T/T̄", "Fuel level", "", "#d98200"),
+    "current": Quantity("J", "Current", "s⁻¹", "#009e73"),
+    "wall_position": Quantity("x", "Wall position", "", "#b8609e"),
+    "entry_rate": Quantity("α", "Entry rate", "s⁻¹", "#d5502e"),
+}
+PHASES = {
+    "LD": Style("Low density", "#56b4e9"),
+    "HD": Style("High density", "#d55e00"),
+    "MC": Style("Maximal current", "#009e73"),
+    "SP": Style("Shock phase", "#f0d030"),
+}
+OVERLAYS = {
+    "sites": Style("site equations", "#009e73", "dotted"),
+    "transient": Style("site equations in time", "#d98200"),
+    "wall": Style("wall theory", "#b8609e", "dashdot"),
+    "exact": Style("exact", "#d5502e", "dotdash"),
+    "fuel": Style("fuel theory", "#7a68d8", "dashdot"),
+}

@@ -1,0 +1,71 @@
+"""The density along the lattice: its profile, and its kymograph."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from tasep_core import Parameters, Settings
+from tasep_core.theory import mean_field_profile
+
+from .axes import Axis, round_up
+from .chart import Chart, Drawing, Layer, Series
+from .palette import GREY, OVERLAYS, QUANTITIES
+
+_DENSITY = QUANTITIES["density"]
+PROFILE_OVERLAYS = ("sites", "transient", "wall", "exact")
+TIME_BEFORE_NOW = "time before now (s)"
+_LOW_PROFILE = 0.08
+
+PROFILE = Chart(
+    "profile",
+    "Density profile",
+    (
+        Layer("pinned", label="pinned", colour=GREY, width=2.5),
+        Layer("recent", label="recent", colour=_DENSITY.colour, width=1, alpha=0.45),
+        Layer("long_run", label="long run", colour=_DENSITY.colour, width=2.5),
+        Layer("mean_field", label="mean field", dash="dashed", width=1.5, source="theory"),
+        *(Layer(name, "line", *OVERLAYS[name], width=2.5, source="theory") for name in PROFILE_OVERLAYS),
+    ),
+)
+_SHADES = tuple(f"{_DENSITY.colour}{alpha:02x}" for alpha in range(0, 256, 17))
+KYMOGRAPH = Chart(
+    "kymograph",
+    "Kymograph",
+    (Layer("occupancy", "image", colours=_SHADES),),
+    scales=(),
+    grid=False,
+    hint="the lattice over time, newest at the top; blue is a particle",
+)
+
+
+def by_site(density: np.ndarray | None, label: str | None = None, origin: Settings | None = None) -> Series | None:
+    """A profile as a series."""
+    return None if density is None else Series(np.arange(1, len(density) + 1), density, label=label, origin=origin)
+
+
+@lru_cache(maxsize=128)
+def _mean_field(p: Parameters) -> Series:
+    return Series(np.arange(1, p.L + 1), mean_field_profile(p))
+
+
+def profile_drawing(origin: Settings, measured_mean: float = 0.0) -> Drawing:
+    """Mean field alone. The axis stops short of 1 while theory and measurement would both be a flat line."""
+    p = origin.parameters
+    theory = _mean_field(p)
+    top = round_up(4 * theory.y.max(), (1, 2, 5)) if 0 < theory.y.max() < _LOW_PROFILE else 1.0
+    top = 1.0 if measured_mean > top / 2 else top
+    y = Axis("density", _DENSITY.axis, -0.03 * top, 1.03 * top)
+    return Drawing(Axis("site", "site", 0, p.L + 1), y, {"mean_field": theory}, origin)
+
+
+def kymograph_drawing(origin: Settings, shades: np.ndarray, first: float, last: float, time_label: str) -> Drawing:
+    """`shades` run from 0 (empty) to 255, with a row per time from `first` to `last`."""
+    L = origin.parameters.L
+    picture = Series([], [], value=shades, box=(0.5, first, L + 0.5, last))
+    return Drawing(
+        Axis("site", "site", 0.5, L + 0.5),
+        Axis("time_s", time_label, first, last),
+        {"occupancy": picture},
+        origin,
+        colours=Axis("occupancy", "occupancy", 0, 255),
+    )
