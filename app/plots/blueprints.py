@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from tasep_core.files import write_whole
+from tasep_core.files import write_atomically
 
 from .axes import Axis
 from .chart import Chart, Drawing, Series
@@ -34,7 +34,7 @@ def blueprint(chart: Chart, x_log: bool = False, y_log: bool = False) -> str:
     with RENDERING:
         text = _render(chart, x_log, y_log)
     with suppress(OSError, ValueError):
-        write_whole(path, text.encode())
+        write_atomically(path, text.encode())
     return text
 
 

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from tasep_core import Settings, mean_field
+from tasep_core import Parameters, Settings, mean_field
 from tasep_core.analysis import Distribution, Spectrum, fit_decay, poisson_law
 from tasep_core.theory import FuelTheory, WallTheory, dip_frequency, noise_spectrum, pinning_rate, shock_spectrum
 from tasep_core.theory.bulk import FUEL_LIMITED_BELOW
@@ -72,9 +73,8 @@ def spectrum_drawing(origin: Settings, spectrum: Spectrum, interval: float) -> D
     omega, state, notes = binned.omega[clear], mean_field(p), []
     series = {"simulated": Series(omega, binned.power[clear], binned.error[clear])}
     try:
-        noise = noise_spectrum(p, omega, interval=interval)
-        series["noise"] = Series(omega, noise.power)
-        notes.append(noise.caveat or "")
+        series["noise"], caveat = _noise_theory(p, tuple(omega), interval)
+        notes.append(caveat)
     except ValueError as error:
         notes.append(str(error))
     if "noise" in series and state.phase == "SP":
@@ -86,6 +86,12 @@ def spectrum_drawing(origin: Settings, spectrum: Spectrum, interval: float) -> D
         notes.append(f"Dips are expected at multiples of 2πv/L = {number(dip, 2)} rad/s.")
     drawing = Drawing(_OMEGA, _POWER, series, origin, note=" ".join(filter(None, notes)))
     return fitted_to_data(SPECTRUM, drawing)
+
+
+@lru_cache(maxsize=32)
+def _noise_theory(p: Parameters, omega: tuple[float, ...], interval: float) -> tuple[Series, str]:
+    noise = noise_spectrum(p, omega, interval=interval)
+    return Series(np.array(omega), noise.power), noise.caveat or ""
 
 
 def wall_histogram_drawing(origin: Settings, wall: Distribution, theory: WallTheory | str) -> Drawing:

@@ -21,6 +21,7 @@ PROFILE = Chart(
     "Density profile",
     (
         Layer("pinned", label="pinned", colour=GREY, width=2.5),
+        Layer("each", colour=_DENSITY.colour, width=1, alpha=0.45),
         Layer("recent", label="recent", colour=_DENSITY.colour, width=1, alpha=0.45),
         Layer("long_run", label="long run", colour=_DENSITY.colour, width=2.5),
         Layer("mean_field", label="mean field", dash="dashed", width=1.5, source="theory"),

@@ -11,6 +11,7 @@ from .palette import GREY, OVERLAYS, Quantity
 def time_chart(name: str, quantity: Quantity) -> Chart:
     layers = (
         Layer("changes", colour=GREY, width=1.5, source="guide", full_height=True),
+        Layer("each", colour=quantity.colour, width=1, alpha=0.45),
         Layer("run", colour=quantity.colour),
         Layer("theory", label="mean field", dash="dashed", width=1.5, source="theory"),
         *([Layer("fuel", "line", *OVERLAYS["fuel"], source="theory")] if name == "fuel_level" else []),
