@@ -6,7 +6,7 @@ from collections.abc import Callable
 from time import monotonic
 from typing import Any, Generic, TypeVar
 
-from tasep_core.sweeps.backends import Backend
+from ..workers import Workers
 
 Result = TypeVar("Result")
 Value = TypeVar("Value")
@@ -27,8 +27,8 @@ class Study(Generic[Result]):
     `progress`, `running` and `problem` whenever `on_news` has been called.
     """
 
-    def __init__(self, work: Callable[["Study[Result]"], None], backend: Backend, on_news: Callable[[], None]) -> None:
-        self.backend, self._on_news = backend, on_news
+    def __init__(self, work: Callable[["Study[Result]"], None], workers: Workers, on_news: Callable[[], None]) -> None:
+        self.workers, self._on_news = workers, on_news
         self.result: Result | None = None
         self.progress, self.running, self.problem = 0.0, True, ""
         self._cancelled = threading.Event()
@@ -46,7 +46,7 @@ class Study(Generic[Result]):
     def compute(self, function: Callable[..., Value], *arguments: Any) -> Value:
         """Call `function` when it is this visitor's turn."""
         self.pause(0)
-        return self.backend.executor.submit(function, *arguments).result()
+        return self.workers.local.executor.submit(function, *arguments).result()
 
     def report(self, progress: float) -> None:
         self.pause(0)
@@ -67,7 +67,7 @@ class Study(Generic[Result]):
             work(self)
         except _Stopped:
             pass
-        except ValueError as error:
+        except (ValueError, ConnectionError) as error:
             self.problem = str(error)
         except Exception as error:
             if not self._cancelled.is_set():

@@ -1,0 +1,114 @@
+"""Averages over a live run, in bounded memory. They cover simulated time only, and know their true span."""
+
+import math
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from tasep_core import Estimate, Simulation
+from tasep_core.observing import estimate_beside
+from tasep_core.rates import as_rates
+from tasep_core.simulation.recording import COLUMNS
+from tasep_core.summary import QUANTITIES, WALL_SEEN_SHARE, summarise
+
+from .observables import Observable
+
+_KEPT = 256
+_FEWEST_INTERVALS = 16
+_RECENT_CHECKPOINTS = 6
+
+Samples = Mapping[str, tuple[np.ndarray, np.ndarray]]  # by observable: its values, and whether each exists
+
+
+@dataclass(frozen=True)
+class Report:
+    """Means over all lattices and the last `span` model seconds, by observable. A mean is nan if there was none."""
+
+    estimates: Mapping[str, Estimate]
+    span: float
+    settled: bool
+
+
+class Averages:
+    """Since the parameters last changed. The oldest quarter to half is left out, so that the transient drops away."""
+
+    def __init__(self, run: Simulation, observables: Mapping[str, Observable]) -> None:
+        self._run, self._observables, self.began = run, observables, run.time
+        self.sampled = [name for name, observable in observables.items() if observable.integral is None]
+        # For each: the integral of its value, the time for which it had one, and the time for which it existed.
+        self._sums = {name: np.zeros(3) for name in self.sampled}
+        self._rows = [self._totals()]
+        self._kept_from = self._next_kept_from = run.time, run.occupied_time
+
+    def observe(self, elapsed: float, samples: Samples) -> None:
+        """Take in the `elapsed` model seconds that have just run, with a sample of each of `sampled` at their end."""
+        for name, sums in self._sums.items():
+            values, exist = samples[name]
+            if len(known := values[np.isfinite(values)]):
+                sums += elapsed * known.sum() / len(known), elapsed, elapsed * exist.sum() / len(exist)
+        age = self._run.time - self.began
+        if self._run.time - self._rows[-1][0] >= age / (2 * _KEPT):
+            self._rows.append(self._totals())
+        if age >= 2 * (self._next_kept_from[0] - self.began):
+            self._kept_from, self._next_kept_from = self._next_kept_from, (self._run.time, self._run.occupied_time)
+            self._rows = [row for row in self._rows if row[0] >= self._kept_from[0]]
+            if not self._rows or self._rows[-1][0] < self._run.time:
+                self._rows.append(self._totals())
+
+    @property
+    def span(self) -> float:
+        return self._run.time - self._kept_from[0]
+
+    def profiles(self, occupied_time: np.ndarray) -> np.ndarray:
+        """The mean density of each site of each lattice; nan before any time has passed."""
+        return (occupied_time - self._kept_from[1]) / (self.span or np.nan)
+
+    def report(self) -> Report | None:
+        if self.span == 0:
+            return None
+        rows = np.array([*self._rows, self._totals()])
+        # Error bars need equal intervals, and frames come at any times.
+        grid = np.linspace(0, self.span, min(max(len(rows), _FEWEST_INTERVALS), _KEPT) + 1)
+        totals = np.array([np.interp(grid, rows[:, 0] - rows[0, 0], column) for column in rows.T[1:]])
+        means = dict(zip(self._observables, (np.diff(totals) / grid[1]).reshape(-1, 3, len(grid) - 1), strict=True))
+
+        usual = np.column_stack([*(means[name][0] for name in QUANTITIES), means["wall_position"][2]])
+        summary = summarise(usual.reshape(-1, COLUMNS, 1), self.span, as_rates([self._run.parameters]))
+        estimates = dict(zip(QUANTITIES, map(Estimate, summary.mean[:, 0].tolist(), summary.error[:, 0].tolist()), strict=True))
+        for name in [name for name in means if name not in estimates]:
+            value, known, existed = means[name]
+            estimates[name] = Estimate(math.nan, math.nan)
+            if existed.mean() >= WALL_SEEN_SHARE:
+                # The ratio of two means, to first order in their fluctuations (the delta method).
+                mean = value.mean() / known.mean()
+                estimates[name] = estimate_beside(mean + (value - mean * known) / known.mean(), self.span, summary)
+        # With few samples, the intervals above are interpolated between them and show no true scatter.
+        if len(rows) < _FEWEST_INTERVALS:
+            return Report({name: Estimate(e.mean, math.nan) for name, e in estimates.items()}, self.span, False)
+        return Report(estimates, self.span, bool(summary.settled[0]))
+
+    def _totals(self) -> list[float]:
+        run = self._run
+        row = [run.time]
+        for name, observable in self._observables.items():
+            row += [observable.integral(run), run.time, run.time] if observable.integral else self._sums[name].tolist()
+        return row
+
+
+class RecentProfile:
+    """The mean density of each site over about the last `wanted` model seconds, or over all if there are fewer."""
+
+    def __init__(self, run: Simulation) -> None:
+        self._checkpoints = deque([(run.time, run.occupied_time)])
+
+    def update(self, time: float, occupied_time: np.ndarray, wanted: float) -> tuple[np.ndarray, float]:
+        """The profiles, nan before any time has passed, and the span that they cover."""
+        checkpoints = self._checkpoints
+        while len(checkpoints) > 1 and time - checkpoints[1][0] >= wanted * (1 - 1e-9):
+            checkpoints.popleft()
+        if time - checkpoints[-1][0] >= wanted / _RECENT_CHECKPOINTS:
+            checkpoints.append((time, occupied_time))
+        span = time - checkpoints[0][0]
+        return (occupied_time - checkpoints[0][1]) / (span or np.nan), span

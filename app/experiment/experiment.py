@@ -1,0 +1,290 @@
+"""The state that widgets, links, lessons and scripts all act through."""
+
+import logging
+import math
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from typing import Any, Protocol
+
+import param
+
+from tasep_core import Parameters, Settings
+from tasep_core.parameters import RANGES, SEED, resolve_seed
+from tasep_core.ranges import Range, quote
+from tasep_core.starts import STARTS, check_start
+
+from ..plots.axes import parameter_axis
+from ..plots.palette import OVERLAYS
+from .axis_choice import AxisChoice
+from .checked import CheckedInteger, CheckedNumber, CheckedSelector, CheckedValue, model_parameter
+from .limits import NO_LIMITS, Limits
+from .live_run import SECONDS_ON_SCREEN, FrameRequest
+from .observables import Observable, remembered_mean_field, with_built_in
+from .runner import STEP_SECONDS, Runner
+from .slider_sweep import SliderSweep
+from .studies.studies import Studies
+from .workers import Workers, own_workers
+
+SPEED = Range("speed", 1e-3, 1e15, infinite=True)
+_DURATION = Range("duration", 0, 1e15)
+_MODEL = tuple(field.name for field in fields(Parameters))
+_SAMPLES_BY_HAND = 64
+log = logging.getLogger(__name__)
+
+
+class Display(Protocol):
+    """What shows an experiment in browsers, and keeps it running meanwhile."""
+
+    @property
+    def watched(self) -> bool: ...
+
+    def wake(self) -> None:
+        """Something has changed. It may be called from any thread."""
+
+
+class Experiment(param.Parameterized):
+    """A live run and its settings, each of which can be set and watched. A bad value raises a ValueError.
+
+    The rates, N and T_bar act on the run at once. A new L, M, seed or start begins a new run. It runs by itself
+    while a component shows it, and otherwise only by `advance`.
+
+    Parameters
+    ----------
+    parameters : the model to begin with.
+    seed : with none, one is drawn.
+    observables : quantities to record beside the built-in ones.
+    **values : for any of the params, such as ``start="empty"``.
+
+    Examples
+    --------
+    >>> ex = Experiment(Parameters(beta=0.04), seed=1)
+    >>> ex.beta = 0.06
+    >>> ex.advance(1000.0).time
+    1000.0
+    """
+
+    alpha0 = model_parameter("alpha0", "Entry rate when the reservoir is full", (0, 1))
+    beta = model_parameter("beta", "How fast particles leave the last site", (0, 1))
+    N = model_parameter("N", "In the reservoir and on the lattices", (0, 2000))
+    V0 = model_parameter("V0", "Top speed of refuelling carriers", (0, 500))
+    a = model_parameter("a", "Per loaded carrier: hops run at aT", (0, 1e-3))
+    b = model_parameter("b", "Empty carriers that give V₀/2", (0, 500))
+    T_bar = model_parameter("T_bar", "Fuel carriers; each hop empties one", (1, 20_000))
+    L = model_parameter("L", "The length of each lattice", (2, 2000))
+    M = model_parameter("M", "Lattices that share particles and fuel", (1, 10))
+    seed = CheckedInteger(0, bounds=(0, SEED.high), softbounds=(0, 10**9), doc="Repeats a run; None draws a new one")
+    start = CheckedSelector(default="steady", objects=list(STARTS), label="Start from", doc="The state at time zero")
+    speed = CheckedNumber(5000.0, bounds=(SPEED.low, None), softbounds=(1, 1e5), doc="Model seconds per second")
+    running = param.Boolean(True, doc="Whether time passes while a component shows the run")
+
+    lattice = CheckedInteger(0, bounds=(0, None), allow_None=True, doc="The lattice shown, from 0; None for all")
+    overlays = param.ListSelector(["exact"], objects=list(OVERLAYS), doc="Theories drawn beside mean field")
+    map_axes = CheckedValue((AxisChoice("alpha0"), AxisChoice("beta")), precedence=-1, doc="Across and up")
+    cut_axis = CheckedValue(AxisChoice("beta"), precedence=-1, doc="What the cut runs along")
+    notice = param.String("", precedence=-1, doc="A message for the visitor")
+
+    parameters = param.Parameter(constant=True, precedence=-1, doc="The model, as `Parameters`")
+    theory = param.Parameter(constant=True, precedence=-1, doc="The mean-field steady state of `parameters`")
+    frame = param.Parameter(constant=True, precedence=-1, doc="The run at its latest moment, as a `Frame`")
+
+    def __init__(
+        self,
+        parameters: Parameters | None = None,
+        seed: int | None = None,
+        *,
+        observables: Iterable[Observable] = (),
+        limits: Limits = NO_LIMITS,
+        workers: Workers | None = None,
+        **values: Any,
+    ) -> None:
+        for name in values.keys() - self.param:
+            raise ValueError(f"An experiment has no {quote(name)}; it has {', '.join(list(self.param)[1:])}.")
+        model = {name: values.pop(name) for name in _MODEL if name in values}
+        p = replace(_checked_type(parameters), **model)
+        limits.check(p)
+        self.limits, self.workers, self.observables = limits, workers or own_workers(), with_built_in(observables)
+        self.display: Display | None = None
+        self.slider_sweep: SliderSweep | None = None
+        self._checked_as_a_whole = True
+        super().__init__(parameters=p, seed=seed, **{name: getattr(p, name) for name in _MODEL}, **values)
+        self._checked_as_a_whole = False
+        self.studies, self._runner = Studies(self), Runner(self.observables, self.workers)
+        self._run_settings = self._what_fixes_a_run()
+        self._publish(theory=remembered_mean_field(p), frame=self._runner.compute(self.settings, self._still()))
+        # These go before any watcher of the user's, which then finds `parameters` and `theory` up to date.
+        settable = [name for name in self.param if not self.param[name].constant]
+        self.param.watch(self._follow_changes, settable)
+
+    def __repr__(self) -> str:
+        return f"<Experiment at t = {self.frame.time:g} s with seed {self.seed}: {self.parameters}>"
+
+    __str__ = __repr__
+
+    @property
+    def settings(self) -> Settings:
+        """The parameters, the seed and the start. Assign to change them together, or on a bad value not at all."""
+        return Settings(self.parameters, self.seed, self.start)
+
+    @settings.setter
+    def settings(self, new: Settings) -> None:
+        self.limits.check(new.parameters)
+        values = {name: getattr(new.parameters, name) for name in _MODEL}
+        values |= {"seed": self.seed if new.seed is None else new.seed, "start": new.start or self.start}
+        with param.parameterized.batch_call_watchers(self):
+            self._checked_as_a_whole = True
+            try:
+                self.param.update(**values)
+            finally:
+                self._checked_as_a_whole = False
+
+    def advance(self, duration: float) -> Any:
+        """Run for `duration` model seconds on this thread, and return the new `frame`."""
+        duration = _DURATION.check(duration)
+        speed = max(self.speed, duration / SECONDS_ON_SCREEN)  # so that the time plots hold it all
+        motion = {"speed": speed, "duration": duration, "fewest_samples": _SAMPLES_BY_HAND}
+        self._publish(frame=self._runner.compute(self.settings, self._still(), **motion))
+        self._wake()
+        return self.frame
+
+    def step(self) -> None:
+        """Pause, and run as far as a quarter of a second would at this speed."""
+        self.running = False
+        if self._is_watched:
+            self._runner.step_left = STEP_SECONDS * self.speed
+            self._wake()
+        else:
+            self.advance(STEP_SECONDS * (1e6 if math.isinf(self.speed) else self.speed))
+
+    def reset(self) -> None:
+        """Begin the run again, with the same settings and seed."""
+        self._runner.run_number += 1
+        self._runner.step_left = 0.0
+        self._bring_frame_up_to_date()
+
+    def close(self) -> None:
+        """Pause, and cancel all background work."""
+        self.running = False
+        self.studies.cancel_all()
+
+    # What follows is for the components.
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The value that the param `name` would keep."""
+        if name in _MODEL:
+            if self._checked_as_a_whole:
+                return value
+            p = replace(self._present_parameters(), **{name: value})
+            self.limits.check(p)
+            return getattr(p, name)
+        if name == "lattice":
+            return None if value is None else Range(name, 0, self.M - 1, whole=True).check(value)
+        if name in ("map_axes", "cut_axis"):
+            return self._checked_axes(value) if name == "map_axes" else self._checked_axes([value])[0]
+        return {"seed": resolve_seed, "start": check_start, "speed": SPEED.check}[name](value)
+
+    def type_in(self, name: str, text: object) -> None:
+        """Set a parameter, the seed or the start from a value as people type it. An empty seed draws a new one."""
+        if name == "seed":
+            self.seed = SEED.parse(text) if str(text).strip() else None
+        else:
+            setattr(self, name, RANGES[name].parse(text) if name in RANGES else text)
+
+    def sweep_slider(self, on: bool = True) -> None:
+        """Start or stop moving the run along the cut."""
+        if self.slider_sweep:
+            self.slider_sweep.stop()
+        if on:
+            self.slider_sweep = SliderSweep(self)
+        self._wake()
+
+    @property
+    def achieved_speed(self) -> float:
+        return self._runner.achieved_speed
+
+    @property
+    def frame_is_due(self) -> bool:
+        return bool(self.running or self._runner.step_left or self._runner.is_stale(self._still()))
+
+    async def next_frame(self, interval: float) -> None:
+        """Compute a frame on a worker thread. A failure pauses the run, with a notice."""
+        sweep, before, number = self.slider_sweep, self.frame, self._runner.run_number
+        try:
+            wants_report = bool(sweep and sweep.wants_report(before))
+            frame = await self._runner.next_frame(self.settings, self._still(), self.running, interval, wants_report)
+            if number == self._runner.run_number and self.frame is before:  # else a newer one is there, or due
+                self._publish(frame=frame)
+                if sweep:
+                    sweep.follow(frame)
+        except Exception as error:
+            self.fail("The run", error)
+
+    def fail(self, what: str, error: Exception) -> None:
+        log.error("%s failed with %s", what, self.settings, exc_info=error)
+        self._runner.step_left = 0.0
+        cause = str(error) if isinstance(error, ValueError) else "Something went wrong."
+        self.param.update(running=False, notice=f"{cause} The run has stopped: change a setting, or press Reset.")
+
+    def _present_parameters(self) -> Parameters:
+        return Parameters(**{name: getattr(self, name) for name in _MODEL})
+
+    def _checked_axes(self, choices: Any) -> tuple[AxisChoice, ...]:
+        axes = tuple(AxisChoice(choice) if isinstance(choice, str) else AxisChoice(*choice) for choice in choices)
+        for choice in axes:
+            parameter_axis(self._present_parameters(), *choice)
+        if len({choice.name for choice in axes}) < len(axes):
+            raise ValueError(f"The two axes must differ; got {axes[0].name} twice.")
+        return axes
+
+    def _what_fixes_a_run(self) -> tuple[object, ...]:
+        return self.L, self.M, self.seed, self.start
+
+    def _still(self) -> FrameRequest:
+        """A request for no time, with the present choices. A paused run's last frame gets a fresh report."""
+        lattice = self.lattice if self.lattice is None or self.lattice < self.M else 0
+        transient = "transient" in self.overlays
+        return FrameRequest(self.parameters, self.speed, 0.0, None, math.inf, 1, lattice, transient, not self.running)
+
+    def _follow_changes(self, *events: Any) -> None:
+        changed = {event.name for event in events}
+        if "running" in changed:
+            self._runner.step_left = 0.0
+            self._runner.restart_clock()
+        if self._run_settings != self._what_fixes_a_run():
+            self._run_settings = self._what_fixes_a_run()
+            self._runner.run_number += 1
+        if changed.intersection(_MODEL):
+            p = self._present_parameters()
+            self._publish(parameters=p, theory=remembered_mean_field(p))
+        if self.lattice is not None and self.lattice >= self.M:
+            self.lattice = 0
+        if changed != {"notice"}:
+            self._bring_frame_up_to_date()
+        self._wake()
+
+    def _bring_frame_up_to_date(self) -> None:
+        if self._is_watched:
+            self._wake()
+        elif self._runner.is_stale(self._still()):
+            self._publish(frame=self._runner.compute(self.settings, self._still(), with_report=True))
+
+    def _publish(self, **values: object) -> None:
+        """Set constant params. Their watchers are called once they are constant again."""
+        with param.parameterized.batch_call_watchers(self):
+            for name, value in values.items():
+                self.param[name].constant = False
+                setattr(self, name, value)
+                self.param[name].constant = True
+
+    @property
+    def _is_watched(self) -> bool:
+        return self.display is not None and self.display.watched
+
+    def _wake(self) -> None:
+        if self.display:
+            self.display.wake()
+
+
+def _checked_type(parameters: object) -> Parameters:
+    if parameters is not None and not isinstance(parameters, Parameters):
+        raise ValueError(f"parameters must be a Parameters, such as Parameters(beta=0.04); got {quote(parameters)}.")
+    return parameters or Parameters()

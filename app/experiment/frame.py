@@ -1,0 +1,56 @@
+"""A live run at one moment."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tasep_core import Settings
+
+from .averages import Report
+from .history import Change, Kymograph, Past
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """All that components know of a run. Its arrays are read-only, and those per site have the shape (M, L).
+
+    Attributes
+    ----------
+    settings : the parameters at this moment, the seed and the start.
+    time : model seconds since the start.
+    occupancy : 1 where there is a particle.
+    particles, loaded : the particles on the lattices, and the loaded carriers T.
+    recent, long_run : each site's mean density over the last `recent_span` and `long_run_span` model seconds, and
+        nan before any time has passed. The long run begins after the last change of parameters.
+    report : ``.estimates`` by observable, with ``.span`` and ``.settled``; None before any time has passed.
+    """
+
+    settings: Settings
+    time: float
+    occupancy: np.ndarray = field(repr=False)
+    particles: int
+    loaded: int
+    recent: np.ndarray = field(repr=False)
+    recent_span: float = field(repr=False)
+    long_run: np.ndarray = field(repr=False)
+    long_run_span: float = field(repr=False)
+    report: Report | None = field(repr=False)
+
+    lattice: int | None = field(repr=False)  # that the kymograph follows; None for the mean of all
+    transient: np.ndarray | None = field(repr=False)  # the site equations, run beside the simulation
+    window: float = field(repr=False)  # model seconds across the time plots
+    past: Past = field(repr=False)
+    changes: tuple[Change, ...] = field(repr=False)  # the first is the start, or older than the plots
+    kymograph: Kymograph = field(repr=False)
+    arrived: bool = field(repr=False)  # the run has come near the steady state of its parameters
+    since_change: float = field(repr=False)
+    advanced: float = field(repr=False)  # model seconds since the frame before
+    fell_short: bool = field(repr=False)  # of the time asked for
+
+    def __post_init__(self) -> None:
+        for array in (self.occupancy, self.recent, self.long_run):
+            array.flags.writeable = False
+
+    def chosen(self, per_lattice: np.ndarray) -> np.ndarray:
+        """The row of the lattice that is shown, or the mean of all."""
+        return per_lattice.mean(axis=0) if self.lattice is None else per_lattice[self.lattice]

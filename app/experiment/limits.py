@@ -1,0 +1,43 @@
+"""How large a system and a map an experiment may ask for."""
+
+from dataclasses import dataclass, fields
+
+from tasep_core import Parameters
+from tasep_core.parameters import MAX_SITES, RANGES
+from tasep_core.ranges import Range
+
+MAP_SIDES = (8, 16, 32, 64, 128)
+
+LIMIT_RANGES = {
+    "max_sites": Range("max_sites", 2, MAX_SITES, whole=True),
+    "max_map_side": Range("max_map_side", MAP_SIDES[0], MAP_SIDES[-1], whole=True),
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The defaults are a server's."""
+
+    max_sites: int = 20_000
+    max_map_side: int = 64
+    max_lattices: int = 100  # the page keeps a history of each
+
+    def __post_init__(self) -> None:
+        for field in fields(self)[:2]:
+            LIMIT_RANGES[field.name].check(getattr(self, field.name))
+
+    @property
+    def map_sides(self) -> list[int]:
+        return [side for side in MAP_SIDES if side <= self.max_map_side]
+
+    def check(self, parameters: Parameters) -> None:
+        L, M = parameters.L, parameters.M
+        if self.max_sites < L * M:
+            raise ValueError(
+                f"Sorry, on this server L × M must be at most {self.max_sites} sites; got L = {L}, M = {M}."
+            )
+        if self.max_lattices < M:
+            raise ValueError(f"Sorry, on this page M must be from 1 to {self.max_lattices}; got {M}.")
+
+
+NO_LIMITS = Limits(MAX_SITES, MAP_SIDES[-1], int(RANGES["M"].high))

@@ -1,0 +1,164 @@
+"""One simulation, taken from frame to frame. This is the work of a worker thread."""
+
+import math
+from collections.abc import Iterable, Mapping
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from tasep_core import Parameters, Settings, Simulation, starting_state
+from tasep_core.theory import SiteState, evolve_sites
+
+from ..plots.axes import round_up
+from .averages import Averages, RecentProfile, Report, Samples
+from .frame import Frame
+from .history import SNAPSHOTS, Change, History
+from .observables import Observable
+
+SECONDS_ON_SCREEN = 25  # of real time, across the time plots
+_RECENT_SECONDS = 0.25
+_FASTEST = 1e9  # model seconds per second, which only a system with nothing to do reaches
+_SITE_STEPS_PER_CALL = 500_000
+
+
+class FrameRequest(NamedTuple):
+    """What the next frame is to show."""
+
+    parameters: Parameters
+    speed: float  # model seconds per second
+    seconds: float = 0.0  # of real time, that the frame stands for
+    duration: float | None = None  # model seconds to run, in place of speed × seconds
+    time_limit: float = math.inf  # of real time, to compute it in
+    fewest_samples: int = 1
+    lattice: int | None = 0  # None for the mean of all
+    with_transient: bool = False
+    with_report: bool = True
+
+
+class LiveRun:
+    """Only one thread at a time may use it."""
+
+    def __init__(self, settings: Settings, observables: Mapping[str, Observable]) -> None:
+        p, self._start, self._observables = settings.parameters, settings.start or "empty", observables
+        self._run = Simulation(p, settings.seed, start=starting_state(p, self._start))
+        self._history, self._averages = History(self._change()), Averages(self._run, observables)
+        self._recent = RecentProfile(self._run)
+        self._history.add(0.0, self._samples(observables))
+        self._transient: SiteState | None = None
+        self._report: Report | None = None
+        self._lattice: int | None = None
+        self._arrived = False
+        self._speed = self._pace = self._window = self._next_snapshot = 0.0
+
+    def next_frame(self, request: FrameRequest) -> Frame:
+        run, deadline = self._run, perf_counter() + request.time_limit
+        self._take_up(request)
+        began, wanted = run.time, request.duration
+        if wanted is None:
+            wanted = request.seconds * min(request.speed, 4 * self._pace, _FASTEST)
+        end = began + wanted
+        while run.time < end and (run.time == began or perf_counter() < deadline):
+            before = run.time
+            until = min(end, self._next_snapshot, before + wanted / request.fewest_samples)
+            self._advance((end if until <= before or end - until < 1e-9 * wanted else until) - before, deadline)
+            if run.time == before:  # events come faster than the clock can count
+                break
+        advanced, occupied_time, occupancy = run.time - began, run.occupied_time, run.occupancy
+        if advanced > 0 and request.duration is None:
+            self._set_pace(self._pace + 0.3 * (advanced / request.seconds - self._pace), tolerance=3)
+        if request.with_report:
+            self._report = self._averages.report()
+        recent, recent_span = self._recent.update(run.time, occupied_time, self._recent_span)
+        particles = int(occupancy.sum())
+        self._arrived = self._arrived or self._is_near_steady(particles)
+        return Frame(
+            settings=Settings(run.parameters, run.seed, self._start),
+            time=run.time,
+            occupancy=occupancy,
+            particles=particles,
+            loaded=run.loaded,
+            recent=recent,
+            recent_span=recent_span,
+            long_run=self._averages.profiles(occupied_time),
+            long_run_span=self._averages.span,
+            report=self._report,
+            lattice=self._lattice,
+            transient=self._transient.profile if self._transient else None,
+            window=self._window,
+            past=self._history.past,
+            changes=tuple(self._history.changes),
+            kymograph=self._history.kymograph,
+            arrived=self._arrived,
+            since_change=run.time - self._averages.began,
+            advanced=advanced,
+            fell_short=run.time < end,
+        )
+
+    @property
+    def _recent_span(self) -> float:
+        """At least the time of 200 hops on a full tank: a shorter mean is only noughts and ones."""
+        p = self._run.parameters
+        return max(self._window * _RECENT_SECONDS / SECONDS_ON_SCREEN, min(200 / max(p.a * p.T_bar, 1e-9), 1e4))
+
+    def _is_near_steady(self, particles: int) -> bool:
+        """Whether the run has settled, or its fuel level is within 0.15 of mean field's and its particle count
+        within a quarter of mean field's minority m (particles or holes), plus the Poisson noise √m.
+        """
+        p, expected = self._run.parameters, self._history.changes[-1].expected
+        sites = p.L * p.M
+        minority = sites * min(expected["density"], 1 - expected["density"])
+        near = abs(particles - sites * expected["density"]) <= minority / 4 + math.sqrt(minority)
+        near &= abs(self._run.loaded / p.T_bar - expected["fuel_level"]) <= 0.15
+        return near or bool(self._report and self._report.settled)
+
+    def _change(self) -> Change:
+        p = self._run.parameters
+        return Change(self._run.time, p, {name: each.expected(p) for name, each in self._observables.items()})
+
+    def _samples(self, names: Iterable[str]) -> Samples:
+        return {name: self._observables[name].sample(self._run) for name in names}
+
+    def _take_up(self, request: FrameRequest) -> None:
+        run = self._run
+        if request.lattice != self._lattice:
+            self._lattice = request.lattice
+            self._history.clear_kymograph()
+        if request.speed != self._speed:
+            self._speed = request.speed
+            self._set_pace(1e6 if math.isinf(request.speed) else request.speed, tolerance=1)
+        if request.parameters != run.parameters:
+            run.parameters = request.parameters
+            self._averages, self._report, self._arrived = Averages(run, self._observables), None, False
+            self._history.mark(self._change(), self._window / 50)
+        if not request.with_transient:
+            self._transient = None
+        elif self._transient is None:
+            mean, span = self._recent.update(run.time, run.occupied_time, self._recent_span)
+            profile = (mean if span else run.occupancy).mean(axis=0)
+            self._transient = SiteState(np.clip(profile, 0, 1), run.loaded / run.parameters.T_bar)
+
+    def _set_pace(self, pace: float, tolerance: float) -> None:
+        """Fit the time plots to the pace, unless they are within a factor `tolerance` of it already."""
+        self._pace = pace
+        window = round_up(SECONDS_ON_SCREEN * pace, (1.25, 2.5, 5))
+        if not window / tolerance <= self._window <= window * tolerance:
+            self._window, self._next_snapshot = window, self._run.time + window / SNAPSHOTS
+            self._history.clear_kymograph()
+
+    def _advance(self, duration: float, deadline: float) -> None:
+        run, before = self._run, self._run.time
+        if earlier := self._transient:
+            steps = max(_SITE_STEPS_PER_CALL // run.parameters.L, 1)
+            state = SiteState(earlier.profile, earlier.fuel_level)
+            self._transient = evolve_sites(run.parameters, duration, state, max_steps=steps)
+            duration = self._transient.time
+        run.advance(duration, time_limit=deadline - perf_counter())
+        snapshot_due = run.time >= self._next_snapshot - 1e-6 * self._window / SNAPSHOTS
+        samples = self._samples(self._observables if snapshot_due else self._averages.sampled)
+        self._averages.observe(run.time - before, samples)
+        if snapshot_due:
+            self._next_snapshot = run.time + self._window / SNAPSHOTS
+            self._history.add(run.time, samples)
+            sites = run.occupancy
+            self._history.add_to_kymograph(run.time, sites.mean(0) if self._lattice is None else sites[self._lattice])

@@ -1,0 +1,80 @@
+"""Pacing a live run by the wall clock, with its work off the event loop."""
+
+import asyncio
+import math
+import threading
+from collections.abc import Mapping
+from time import monotonic
+
+from tasep_core import Settings
+
+from .frame import Frame
+from .live_run import FrameRequest, LiveRun
+from .observables import Observable
+from .workers import Workers
+
+STEP_SECONDS = 0.25  # a step runs as far as this much real time would
+_LONGEST_FRAME = 0.6  # a run does not catch up on time that nobody watched
+_FRAMES_PER_REPORT = 12
+
+
+class Runner:
+    """Turns requests into frames. Requests may come from any thread, and are served one at a time."""
+
+    def __init__(self, observables: Mapping[str, Observable], workers: Workers) -> None:
+        self._observables, self._workers = observables, workers
+        self.achieved_speed = 0.0
+        self.run_number = 0  # raise it to begin a new run
+        self.step_left = 0.0  # model seconds; a number and not a queue, so that steps cannot pile up
+        self._lock = threading.Lock()
+        self._run: LiveRun | None = None
+        self._served: tuple[int, FrameRequest] | None = None
+        self._last_frame = self._last_report = self._speed_since = self._advanced = 0.0
+
+    def is_stale(self, still: FrameRequest) -> bool:
+        """Whether the last frame was for another run, or for other choices than this request for no time."""
+        return self._served != (self.run_number, still)
+
+    def compute(self, settings: Settings, still: FrameRequest, **motion: object) -> Frame:
+        """A frame, on this thread. `motion` replaces fields of `still`."""
+        with self._lock:
+            number, served = self.run_number, self._served
+            self._served = number, still  # even if it fails, so that it is not tried again and again
+            run, self._run = self._run, None
+            if run is None or served is None or served[0] != number:
+                run = LiveRun(settings, self._observables)
+            frame = run.next_frame(still._replace(**motion))  # type: ignore[arg-type]
+            self._run = run
+            return frame
+
+    async def next_frame(
+        self, settings: Settings, still: FrameRequest, running: bool, interval: float, report_wanted: bool
+    ) -> Frame:
+        """The frame that is due now, if they come every `interval` seconds."""
+        now, number, step = monotonic(), self.run_number, self.step_left
+        if now - self._last_frame > 2 * _LONGEST_FRAME:
+            self.restart_clock()
+        motion: dict[str, object] = {"time_limit": self._workers.time_slice(interval)}
+        if step:
+            motion |= {"seconds": STEP_SECONDS} if math.isinf(step) else {"duration": step, "fewest_samples": 4}
+        elif running and self._served and self._served[0] == number:
+            motion["seconds"] = min(max(now - self._last_frame, 0), _LONGEST_FRAME)
+        if report_wanted or not running or now - self._last_report > _FRAMES_PER_REPORT * interval:
+            self._last_report = now
+        self._last_frame, motion["with_report"] = now, self._last_report == now
+
+        work = self._workers.live_threads.submit(self.compute, settings, still, **motion)
+        frame = await asyncio.wrap_future(work)
+        if step and self.step_left == step and self.run_number == number:
+            self.step_left = step - frame.advanced if frame.fell_short and frame.advanced and step < math.inf else 0.0
+        self._workers.note_frame(self, frame.fell_short)
+        self._advanced += frame.advanced
+        if now - self._speed_since >= 0.5:
+            self.achieved_speed = self._advanced / (now - self._speed_since)
+            self._speed_since, self._advanced = now, 0.0
+        return frame
+
+    def restart_clock(self) -> None:
+        """After a time without frames."""
+        self._last_frame = self._speed_since = monotonic()
+        self._advanced = 0.0

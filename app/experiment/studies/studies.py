@@ -1,0 +1,111 @@
+"""An experiment's studies and their results."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from tasep_core.theory.exact import is_plain
+
+from ...plots.axes import Axis
+from ...plots.planes import without
+from .fluctuations import Fluctuations, measure_fluctuations
+from .maps import simulate_cut, simulate_map
+from .overlays import THEORIES, solve_cut, solve_point
+from .study import Study
+
+if TYPE_CHECKING:
+    from ..experiment import Experiment
+
+
+class Studies:
+    """At most one study of each kind. Its subject is the part of the experiment that its result depends on."""
+
+    def __init__(self, experiment: "Experiment") -> None:
+        self._experiment = experiment
+        self._studies: dict[str, Study[Any]] = {}
+        self._subjects: dict[str, object] = {}
+        self.map_side = min(32, experiment.limits.map_sides[-1])
+        self.pinned_fluctuations: Fluctuations | None = None
+
+    def get(self, kind: str) -> Study[Any] | None:
+        return self._studies.get(kind)
+
+    def result(self, kind: str) -> Any:
+        """What the study has published so far, whether or not it still matches the experiment."""
+        return self._studies[kind].result if kind in self._studies else None
+
+    def start(self, kind: str) -> None:
+        """Begin the "map", the "cut" or the "fluctuations" for the present settings."""
+        settings = self._experiment.settings
+        work: dict[str, Callable[[Study[Any]], None]] = {
+            "map": partial(simulate_map, settings, self.map_axes, self.map_side),
+            "cut": partial(simulate_cut, settings, self.cut_axis),
+            "fluctuations": partial(measure_fluctuations, settings),
+        }
+        self.run(kind, self._subject(kind), work[kind])
+
+    def matches(self, kind: str) -> bool:
+        """Whether what `start` began is still for the present settings."""
+        return self._subjects.get(kind) == self._subject(kind)
+
+    def run(self, kind: str, subject: object, work: Callable[[Study[Any]], None]) -> Study[Any]:
+        """Begin any work in the background, in place of the last of its kind."""
+        self.cancel(kind)
+        self._subjects[kind] = subject
+        self._studies[kind] = Study(work, self._experiment.workers, self._on_news)
+        self._on_news()
+        return self._studies[kind]
+
+    def solved(self, kind: str, subject: object, work: Callable[[Study[Any]], None]) -> Any:
+        """The result for this subject, or None until it is there. Asking starts the work."""
+        if kind not in self._subjects or self._subjects[kind] != subject:
+            self.run(kind, subject, work)
+        return self.result(kind)
+
+    def cancel(self, kind: str) -> None:
+        if kind in self._studies:
+            self._studies[kind].cancel()
+
+    def cancel_all(self) -> None:
+        for study in self._studies.values():
+            study.cancel()
+
+    @property
+    def map_axes(self) -> tuple[Axis, ...]:
+        return tuple(choice.axis(self._experiment.parameters) for choice in self._experiment.map_axes)
+
+    @property
+    def cut_axis(self) -> Axis:
+        return self._experiment.cut_axis.axis(self._experiment.parameters)
+
+    def overlays_here(self, offered: Collection[str]) -> dict[str, Any]:
+        """The results of the chosen theories among those `offered`, or the reasons that they have none."""
+        p, names = self._experiment.parameters, self._chosen(offered)
+        return (self.solved(f"overlays {offered}", (p, names), partial(solve_point, p, names)) if names else None) or {}
+
+    def overlays_on_cut(self, quantity: str) -> dict[str, Any]:
+        """The chosen theories' series for one quantity."""
+        axis, names = self.cut_axis, self._chosen(THEORIES)
+        if not names:
+            self.cancel("cut overlays")
+            self._subjects.pop("cut overlays", None)
+            return {}
+        p = self._experiment.parameters
+        curves = self.solved("cut overlays", (without(p, axis.name), axis, names), partial(solve_cut, p, axis, names))
+        return curves[quantity] if curves else {}
+
+    def _chosen(self, offered: Collection[str]) -> tuple[str, ...]:
+        names = [name for name in self._experiment.overlays if name in offered and name in THEORIES]
+        return tuple(name for name in names if name != "exact" or is_plain(self._experiment.parameters))
+
+    def _subject(self, kind: str) -> object:
+        ex = self._experiment
+        if kind == "map":
+            return without(ex.parameters, *(choice.name for choice in ex.map_axes)), ex.map_axes
+        if kind == "cut":
+            return without(ex.parameters, ex.cut_axis.name), ex.cut_axis.name
+        return ex.parameters
+
+    def _on_news(self) -> None:
+        if display := self._experiment.display:
+            display.wake()

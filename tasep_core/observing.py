@@ -1,0 +1,31 @@
+"""What can be read off a running simulation, and error bars for any quantity that is averaged beside it."""
+
+import numpy as np
+
+from .analysis.error_bars import Estimate, integrated_time, standard_error
+from .rates import as_rates, entry_rate
+from .simulation.single import Simulation
+from .summary import Summary
+
+_TIMES_FOR_AN_ERROR = 12  # correlation times in a run, as in `summarise`
+
+
+def present_currents(run: Simulation) -> np.ndarray:
+    """The rate of hops per bond on each lattice at this moment: aT·Σ n_j(1 − n_{j+1})/(L − 1)."""
+    p, sites = run.parameters, run.occupancy
+    return p.a * run.loaded * (sites[:, :-1] > sites[:, 1:]).sum(axis=1) / (p.L - 1)
+
+
+def present_entry_rate(run: Simulation) -> float:
+    """α at this moment."""
+    return float(entry_rate.py_func(as_rates([run.parameters]).view(np.recarray)[0], run.occupancy.sum()))  # type: ignore[attr-defined]
+
+
+def estimate_beside(series: np.ndarray, duration: float, run: Summary) -> Estimate:
+    """The mean of a series of equal intervals that fill `duration`, taken from the run that `run` summarises.
+
+    The series may hide the system's slowest mode, so its correlation time is taken to be no shorter than the run's.
+    """
+    slowest = max(float(integrated_time(series)), float(run.correlation_time[0]) * len(series) / duration)
+    too_short = run.too_short[0] or len(series) < _TIMES_FOR_AN_ERROR * slowest
+    return Estimate(float(series.mean()), np.nan if too_short else float(standard_error(series, slowest)))
