@@ -5,11 +5,11 @@ FROM ${BASE} AS build
 ENV PATH=/opt/venv/bin:$PATH PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1
 WORKDIR /source
 COPY docker/requirements.txt ./
-# Source maps, and Panel's own front end, are never served.
+# The libraries' tests, source maps and wheels for Pyodide are never used.
 RUN python3 -m venv /opt/venv \
     && pip install --only-binary :all: --no-deps --requirement requirements.txt \
-    && find /opt/venv \( -name tests -o -name "*.js.map" -o -path "*/panel/dist/bundled" \
-        -o -path "*/panel/dist/panel.js*" \) -prune -exec rm -r {} +
+    && find /opt/venv \( -name tests -o -name "*.js.map" -o -path "*/panel/dist/wheels" \) \
+        -prune -exec rm -r {} +
 COPY pyproject.toml README.md LICENSE ./
 COPY tasep_core tasep_core
 COPY app app

@@ -24,6 +24,11 @@ services:
       - TASEP_LAB_MAX_VISITORS
       - TASEP_LAB_MAX_SITES
       - TASEP_LAB_MAX_MAP_SIDE
+      - TASEP_LAB_CORES
+      - TASEP_LAB_PROCESSES
+      - TASEP_LAB_LESSONS
+      # Empty unless COMPOSE_PROFILES=cluster has started the scheduler.
+      - TASEP_LAB_SCHEDULER=${COMPOSE_PROFILES:+tcp://scheduler:8786}
     volumes: ["results:/results"]
     networks: [default, cluster]
 

@@ -1,111 +1,112 @@
-"""Starting and stopping the server."""
+"""The life of a server that has its process to itself: warm up, fork, serve, stop."""
 
 import asyncio
-import errno
 import gc
 import logging
-import secrets
+import signal
+import socket
 import sys
-import threading
 from collections.abc import Callable
-from concurrent.futures import Future
-from dataclasses import dataclass
-from functools import partial
+from typing import Any, NoReturn, Protocol
 
-import panel as pn
-from bokeh.application.handlers import FunctionHandler
-from panel.io.application import Application
-from panel.io.server import get_server
-from tornado.web import RedirectHandler
+from bokeh.settings import settings as bokeh_settings
+from tornado.ioloop import PeriodicCallback
 
-from ..session.page import WEB, serve_page, templates
-from ..session.state import ON_THE_FIRST_SCREEN
-from ..views import built_plot
-from .handlers import HealthHandler, PageHandler, SocketHandler
-from .lab import Lab
-from .warm_up import warm_up
+from .application import PageSource, http_server, start_application
+from .hosting import Hosting
+from .processes import STOP_SIGNALS, exit_cleanly, run_in_processes
+from .routing import Router
+from .seats import Seats
+from .starting import answer_while
 
-_LARGEST_MESSAGE = 256 * 1024
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Door:
-    """Where and to whom the server is open."""
+class Computing(Protocol):
+    """What the server asks of a process's workers. `share` is the part of the cores that is theirs for now."""
 
-    address: str = "127.0.0.1"
-    port: int = 5006
-    prefix: str = ""
-    password: str | None = None
-    origins: tuple[str, ...] = ()
+    share: float
+
+    def close(self) -> None: ...
 
 
-async def serve(lab: Lab, door: Door, on_listening: Callable[[str], object], stop: asyncio.Event) -> None:
-    """Serve until `stop` is set. `on_listening` gets the page's address."""
-    server = _bind(lab, door)
-    ready: Future[None] = Future()
-    prefix, application = server.prefix, server._tornado
-    bokeh = {"application_context": application._applications["/"], "bokeh_websocket_path": f"{prefix}/ws"}
-    application.add_handlers(  # these go before Panel's own
-        ".*",
-        [
-            (f"(?:{prefix})?/healthz", HealthHandler, {"lab": lab, "ready": ready}),
-            (f"{prefix}/ws", SocketHandler, {"origins": door.origins, **bokeh}),
-            (f"{prefix}/", PageHandler, {"lab": lab, "ready": ready, **bokeh}),
-            (prefix, RedirectHandler, {"url": f"{prefix}/", "permanent": False}),
-        ],
-    )
-    server.start()
-    threading.Thread(target=_prepare, args=(ready,), name="warm-up", daemon=True).start()
-    host = {"0.0.0.0": "localhost", "::": "localhost", "": "localhost"}.get(door.address, door.address)
-    on_listening(f"http://{f'[{host}]' if ':' in host else host}:{server.port}{prefix}/")
-    try:
-        await stop.wait()
-    finally:
-        server.unlisten()
-        lab.close()
+def serve(
+    hosting: Hosting,
+    sockets: list[socket.socket],
+    make_workers: Callable[[int, str | None], Computing],
+    make_site: Callable[[Any], PageSource],
+) -> NoReturn:
+    """Serve until Ctrl-C or SIGTERM, and then end the process with code 0.
 
+    Parameters
+    ----------
+    hosting, sockets
+        The options, and the result of their `listen`.
+    make_workers, make_site
+        Called in each process: the first with the cores and the scheduler, the second with the first's result.
 
-def _bind(lab: Lab, door: Door) -> pn.io.server.Server:
-    login = {}
-    if door.password:
-        login = {
-            "basic_auth": door.password,
-            "cookie_secret": secrets.token_urlsafe(32),
-            "login_template": str(WEB / "login.html"),
-            "logout_template": str(WEB / "login.html"),
-        }
-    try:
-        return get_server(
-            {"/": Application(FunctionHandler(partial(serve_page, lab=lab), trap_exceptions=True))},
-            address=door.address,
-            port=door.port,
-            prefix=door.prefix,
-            keep_alive_milliseconds=0,
-            check_unused_sessions_milliseconds=2000,
-            unused_session_lifetime_milliseconds=10_000,
-            websocket_max_message_size=_LARGEST_MESSAGE,
-            http_server_kwargs={"max_body_size": _LARGEST_MESSAGE},
-            **login,
-        )
-    except OSError as error:
-        if error.errno == errno.EADDRINUSE:
-            raise ValueError(f"Port {door.port} is already in use. Choose another with --port.") from None
-        raise ValueError(f"Cannot listen on {door.address}, port {door.port}: {error.strerror}.") from None
+    Raises
+    ------
+    OSError
+        If the site cannot be prepared.
+    """
+    for number in STOP_SIGNALS:
+        signal.signal(number, exit_cleanly)
+    bokeh_settings.resources.set_value("server")
+    bokeh_settings.perform_document_validation.set_value(False)
 
+    def warm_up() -> None:
+        """Once, before forking: the processes share the result, and a replacement is ready at once."""
+        workers = make_workers(hosting.cores, None)
+        try:
+            make_site(workers).prepare()
+        finally:
+            workers.close()
 
-def _prepare(ready: Future[None]) -> None:
-    try:
-        warm_up()
-        for name in ON_THE_FIRST_SCREEN - {"lattice"}:
-            built_plot(name)
-        templates().get_template("page.html")
-    except Exception:
-        log.exception("The kernels could not be compiled")
-        return
+    asyncio.run(answer_while(warm_up, sockets, hosting.prefix))
     # Full collections then skip the libraries, and the event loop waits 1 ms for the GIL, not 5.
     gc.freeze()
     gc.enable()
     sys.setswitchinterval(0.001)
-    ready.set_result(None)
+    seats = Seats(hosting.max_visitors, hosting.processes)
+    router = Router(seats, hosting.processes, hosting.prefix) if hosting.processes > 1 else None
+
+    async def serve_visitors(process: int) -> None:
+        seats.leave_all(process)
+        workers = make_workers(hosting.cores, hosting.scheduler)
+        site = make_site(workers)
+        site.prepare()
+        application = start_application(site, hosting, seats, process)
+        if router is None:
+            http_server(application).add_sockets(sockets)
+        else:
+            router.start(process, application, sockets)
+
+        def share_the_cores() -> None:
+            seats.report_alive(process)
+            visitors = seats.visitors()
+            workers.share = max(visitors[process], 1) / (sum(visitors) + (visitors[process] == 0))
+
+        PeriodicCallback(share_the_cores, 500).start()
+        await _stop_signal()
+        workers.close()
+
+    for process in range(hosting.processes):
+        seats.report_alive(process)
     log.info("Ready")
+    # Not asyncio.run, which would go on to wait for every visitor's tasks and threads.
+    if router is None:
+        asyncio.new_event_loop().run_until_complete(serve_visitors(0))
+    else:
+        run_in_processes(
+            hosting.processes, lambda process: asyncio.new_event_loop().run_until_complete(serve_visitors(process))
+        )
+    exit_cleanly()
+
+
+async def _stop_signal() -> None:
+    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    for number in STOP_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+    await stop.wait()

@@ -1,28 +1,12 @@
-"""Compiling every kernel, or loading it from the cache, before a visitor needs it."""
+"""`python -m tasep_app.server.warm_up` fills the kernel cache, so that a later server starts without compiling."""
 
-from math import inf
+from tasep_core import Settings
 
-import numpy as np
-
-from tasep_core import Parameters, Simulation, measure, starting_state
-from tasep_core.analysis import find_walls
-from tasep_core.simulation.lanes_recording import LanesRecording
-from tasep_core.simulation.recording import Schedule
-from tasep_core.theory import evolve_sites, exact_tasep, stationary_sites, wall_theory
-
-
-def warm_up() -> None:
-    p = Parameters(L=10)
-    run = Simulation(p, 1)
-    run.advance(1.0)
-    find_walls(run.occupancy)
-    measure(p, 1.0, 0, 1)
-    LanesRecording.begin([p], [starting_state(p, "steady")], np.random.default_rng(1), Schedule(0.0, 1.0, 1)).finish()
-    wall_theory(p)
-    stationary_sites(p)
-    evolve_sites(p, 1.0)
-    exact_tasep(Parameters(N=inf, V0=inf, L=10))
-
+from ..experiment.limits import Limits
+from ..experiment.workers import Workers
+from ..page.site import Site
 
 if __name__ == "__main__":
-    warm_up()
+    workers = Workers(1)
+    Site(Settings(), Limits(), workers).prepare()
+    workers.close()
