@@ -13,7 +13,7 @@ from tasep_core.ranges import Range, quote
 from tasep_core.settings import NAMES
 from tasep_core.sweeps.job import MAX_CELLS
 
-from ..controls import CONTROLS
+from ..plots.palette import PARAMETER_HELP, PARAMETERS
 from .serve import add_serving_flags
 
 COMMANDS = {
@@ -81,9 +81,9 @@ def parse(arguments: list[str]) -> argparse.Namespace:
 def _add_parameters(command: argparse.ArgumentParser, several: bool) -> None:
     group = command.add_argument_group("parameters")
     for name in RANGES:
-        control = CONTROLS[name]
-        default = f"{getattr(Parameters(), name):g}{' per second' * bool(control.unit)}"
-        text = f"{control.label}. {control.help} ({default})"
+        shown = PARAMETERS[name]
+        default = f"{getattr(Parameters(), name):g}{' per second' * bool(shown.unit)}"
+        text = f"{shown.label}. {PARAMETER_HELP[name]} ({default})"
         flags = dict.fromkeys([f"--{name}", f"--{name.replace('_', '-')}"])
         group.add_argument(*flags, dest=name, metavar="X", nargs="+" if several else None, help=text)
 

@@ -22,7 +22,8 @@ from tasep_core.settings import parameters_as_json
 from tasep_core.summary import QUANTITIES
 from tasep_core.sweeps.backends import WORKERS
 
-from ..wording import parameter_line, phase_title, what_limits_the_flow
+from ..experiment.wording import phase_title, what_limits_the_flow
+from ..plots.numbers import parameter_line
 from .arguments import parse, settings_of, values_of
 from .serve import serve_command
 
@@ -61,7 +62,7 @@ def _theory(options: Namespace) -> None:
     state = mean_field(p)
     if options.json:
         return _print_json(asdict(state) | {"parameters": parameters_as_json(p)})
-    print(f"{parameter_line(p)}\n{phase_title(state)}. {what_limits_the_flow(p, state)}\n")
+    print(f"{parameter_line(p)}\n{phase_title(p, state)}. {what_limits_the_flow(p, state)}\n")
     for name, unit in [*((name, unit) for name, (_, unit) in QUANTITIES.items()), ("alpha_star", "1/s")]:
         value = getattr(state, name)
         print(f"{name:15}{'no wall' if math.isnan(value) else f'{value:.8g}'}{' 1/s' * (unit == '1/s')}")

@@ -76,7 +76,9 @@ class Averages:
 
         usual = np.column_stack([*(means[name][0] for name in QUANTITIES), means["wall_position"][2]])
         summary = summarise(usual.reshape(-1, COLUMNS, 1), self.span, as_rates([self._run.parameters]))
-        estimates = dict(zip(QUANTITIES, map(Estimate, summary.mean[:, 0].tolist(), summary.error[:, 0].tolist()), strict=True))
+        estimates = dict(
+            zip(QUANTITIES, map(Estimate, summary.mean[:, 0].tolist(), summary.error[:, 0].tolist()), strict=True)
+        )
         for name in [name for name in means if name not in estimates]:
             value, known, existed = means[name]
             estimates[name] = Estimate(math.nan, math.nan)

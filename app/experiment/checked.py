@@ -7,7 +7,7 @@ import param
 from tasep_core import Parameters
 from tasep_core.parameters import RANGES
 
-from ..plots.palette import PARAMETERS
+from ..plots.palette import PARAMETER_HELP, PARAMETERS
 
 
 class _Checked(param.Parameter):
@@ -33,7 +33,7 @@ class CheckedValue(_Checked):
     pass
 
 
-def model_parameter(name: str, doc: str, usual: tuple[float, float]) -> Any:
+def model_parameter(name: str, usual: tuple[float, float]) -> Any:
     """One of `Parameters`, with its default and its range. `usual` is the range for a slider."""
     allowed, shown = RANGES[name], PARAMETERS[name]
     is_integer = allowed.whole and not allowed.infinite
@@ -44,5 +44,5 @@ def model_parameter(name: str, doc: str, usual: tuple[float, float]) -> Any:
         softbounds=usual,
         step=1 if allowed.whole else usual[1] / 1000,
         label=f"{shown.label} {shown.symbol}" + (f" ({shown.unit})" if shown.unit else ""),
-        doc=doc,
+        doc=PARAMETER_HELP[name],
     )

@@ -110,7 +110,9 @@ def _built_in(name: str, sampler: Callable[[Simulation], ArrayLike], **more: Any
     def theory(p: Parameters) -> float:
         return float(getattr(remembered_mean_field(p), name))
 
-    return Observable(name, sampler, label, unit, None if unit else (0, 1), theory, symbol=symbol, colour=colour, **more)
+    return Observable(
+        name, sampler, label, unit, None if unit else (0, 1), theory, symbol=symbol, colour=colour, **more
+    )
 
 
 BUILT_IN = (

@@ -13,7 +13,6 @@ from tasep_core.theory.cuts import AXIS_PARAMETERS
 
 from .palette import PARAMETERS
 
-
 _USUAL_DECADES = {"V0": (1.0, 1e3), "a": (1e-5, 1e-2), "b": (1.0, 1e4), "T_bar": (100.0, 1e5)}
 
 

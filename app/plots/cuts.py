@@ -71,7 +71,9 @@ def swept_points(result: "Dataset", along: str, quantity: str) -> Series:
     """One quantity of a sweep over one parameter."""
     x, y, error, settled = (result[key].values for key in (along, quantity, f"{quantity}_error", "settled"))
     columns = {"duration_s": result.attrs.get("duration", np.nan)}
-    return Series(x, y, error, settled, columns=columns | {k: result.attrs[k] for k in ("seed", "start") if k in result.attrs})
+    return Series(
+        x, y, error, settled, columns=columns | {k: result.attrs[k] for k in ("seed", "start") if k in result.attrs}
+    )
 
 
 CURRENT_CURVE = Chart(

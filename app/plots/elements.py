@@ -46,7 +46,7 @@ def overlay(chart: Chart, drawing: Drawing, backends: tuple[str, ...] = tuple(BA
     }
     result = hv.Overlay(elements)
     for backend in backends:
-        result = result.opts(hv.opts.Overlay(**shared, **own[backend], backend=backend), clone=True)
+        result = result.opts(**shared, **own[backend], backend=backend)
     return result
 
 
@@ -124,7 +124,13 @@ def _styled(layer: Layer, part: str, c: Columns, axes: list[hv.Dimension]) -> tu
                 {"color": colour, "size": width * _POINTS_PER_PIXEL, "weight": "bold"},
             )
         case "cells":
-            cells = hv.Rectangles(tuple(c[k] for k in ("left", "bottom", "right", "top", "color")), [x, y, "x1", "y1"], "value")
-            return cells, {"color": "value", "line_color": None}, {"color": "value", "linewidth": 0, "edgecolor": "face"}
+            cells = hv.Rectangles(
+                tuple(c[k] for k in ("left", "bottom", "right", "top", "color")), [x, y, "x1", "y1"], "value"
+            )
+            return (
+                cells,
+                {"color": "value", "line_color": None},
+                {"color": "value", "linewidth": 0, "edgecolor": "face"},
+            )
     bounds = c["x"][0], c["y"][0], c["x"][0] + c["dw"][0], c["y"][0] + c["dh"][0]
     return hv.Image(c["image"][0][::-1], [x, y], "value", bounds=bounds), {}, {}

@@ -42,7 +42,11 @@ def table(blocks: list[dict[str, Any]], without: frozenset[str] = frozenset()) -
         count = max((len(value) for value in block.values() if np.ndim(value)), default=1)
         for name in names:
             value = block.get(name, "")
-            columns[name] += (value.tolist() if isinstance(value, np.ndarray) else list(value)) if np.ndim(value) else [value] * count
+            columns[name] += (
+                (value.tolist() if isinstance(value, np.ndarray) else list(value))
+                if np.ndim(value)
+                else [value] * count
+            )
     return csv_bytes(columns)
 
 

@@ -58,7 +58,9 @@ _OMEGA = Axis("omega", "angular frequency ω (rad/s)", 1e-4, 1e-1, True)
 _POWER = Axis("power", "power I(ω) (s)", 1e-3, 1, True)
 EMPTY = {  # by the chart's name
     "spectrum": Drawing(_OMEGA, _POWER),
-    "wall_histogram": Drawing(Axis("site", "wall position (site)", 0, 1), Axis("probability", "probability per site", 0, 1)),
+    "wall_histogram": Drawing(
+        Axis("site", "wall position (site)", 0, 1), Axis("probability", "probability per site", 0, 1)
+    ),
     "correlation": Drawing(Axis("lag_s", "time lag (s)", 0, 1), Axis("correlation", "correlation C", -0.1, 1.03)),
     "carriers": Drawing(Axis("loaded", "loaded carriers T", 0, 1), Axis("probability", "probability", 0, 1)),
 }
@@ -143,7 +145,9 @@ def fitted_to_data(chart: Chart, drawing: Drawing) -> Drawing:
         return drawing
     x, y = (np.concatenate([getattr(series, name) for series in measured]) for name in "xy")
     if chart is SPECTRUM:
-        return replace(drawing, x=_OMEGA._replace(low=x.min(), high=max(x.max(), 2 * x.min())), y=fitted(_POWER, y, True))
+        return replace(
+            drawing, x=_OMEGA._replace(low=x.min(), high=max(x.max(), 2 * x.min())), y=fitted(_POWER, y, True)
+        )
     if chart is CORRELATION:
         return replace(drawing, x=drawing.x._replace(high=round_up(x.max() / 3)))
     top = round_up(1.1 * min(drawing.heights(chart).max(), 2 * y.max()))

@@ -8,6 +8,7 @@ import numpy as np
 
 from tasep_core import Measurement, Parameters, Settings, TimeSeries, mean_field
 from tasep_core.analysis import Spectrum, autocorrelation, distribution, power_spectrum
+from tasep_core.parameters import RANGES
 from tasep_core.ranges import quote
 from tasep_core.theory import fuel_theory, wall_theory
 
@@ -97,13 +98,11 @@ def phase_map(result: "Dataset", quantity: str = "density") -> "Overlay":
     result : from `sweep` or `load_sweep`. Its first axis runs across.
     quantity : "density", "fuel_level", "current", or "difference" for the density minus mean field.
     """
-    from tasep_core.sweeps.dataset import job_of  # xarray is slow to import
-
     if len(names := result["density"].dims) != 2:
         raise ValueError(f"A map needs a sweep over two parameters; got {names}. Choose with .sel().")
     x, y = (planes.axis_of(result, str(name)) for name in names)
     quantity = _require_choice("quantity", quantity, planes.MAP_QUANTITIES)
-    drawing = planes.map_drawing(Settings(job_of(result).parameters), x, y, result, quantity)
+    drawing = planes.map_drawing(Settings(_fixed_parameters(result)), x, y, result, quantity)
     return _overlay(planes.map_chart(quantity), drawing)
 
 
@@ -200,6 +199,12 @@ def _overlay(chart: Chart, drawing: Drawing) -> "Overlay":
 def _axis(parameters: Parameters, name: str, limits: Limits, log: bool | None) -> Axis:
     _require_type(parameters, Parameters, "Parameters")
     return parameter_axis(parameters, name, *(limits or (None, None)), False if limits and log is None else log)
+
+
+def _fixed_parameters(result: "Dataset") -> Parameters:
+    """Those of a sweep's attributes, and those that `.sel` has fixed since."""
+    chosen = {name: result[name].item() for name in result.coords if not result[name].ndim}
+    return Parameters(**{name: value for name, value in (result.attrs | chosen).items() if name in RANGES})
 
 
 def _as_list(series: TimeSeries | Sequence[TimeSeries]) -> list[TimeSeries]:

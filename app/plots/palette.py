@@ -36,6 +36,17 @@ PARAMETERS = {
     "L": Quantity("L", "Sites", ""),
     "M": Quantity("M", "Lattices", ""),
 }
+PARAMETER_HELP = {
+    "alpha0": "Entry rate when the reservoir is full",
+    "beta": "How fast particles leave the last site",
+    "N": "In the reservoir and on the lattices",
+    "V0": "Top speed of refuelling carriers",
+    "a": "Per loaded carrier: hops run at aT",
+    "b": "Empty carriers that give V₀/2",
+    "T_bar": "Fuel carriers; each hop empties one",
+    "L": "The length of each lattice",
+    "M": "Lattices that share particles and fuel",
+}
 QUANTITIES = {
     "density": Quantity("ρ", "Density", "", "#1f7fcc"),
     "fuel_level": Quantity("T/T̄", "Fuel level", "", "#d98200"),

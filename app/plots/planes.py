@@ -5,7 +5,6 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
-from bokeh.palettes import Inferno256, RdBu11, Viridis256, interp_palette
 
 from tasep_core import Estimate, Parameters, Settings
 from tasep_core.parameters import RANGES
@@ -50,6 +49,8 @@ MAP_QUANTITIES = {
 
 @cache
 def map_chart(quantity: str) -> Chart:
+    from bokeh.palettes import Inferno256, RdBu11, Viridis256, interp_palette  # the command line starts without Bokeh
+
     colours = {"fuel_level": Inferno256[16::2], "difference": interp_palette(RdBu11, 101)}
     layers = (
         Layer("cells", "cells", colours=tuple(colours.get(quantity, Viridis256[::2]))),

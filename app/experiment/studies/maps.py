@@ -50,7 +50,11 @@ def simulate_cut(settings: Settings, axis: Axis, study: Study[Swept]) -> None:
 
 
 def _sweep_in_rounds(
-    settings: Settings, axes: tuple[Axis, ...], grid: dict[str, np.ndarray], rounds: tuple[int, ...], study: Study[Swept]
+    settings: Settings,
+    axes: tuple[Axis, ...],
+    grid: dict[str, np.ndarray],
+    rounds: tuple[int, ...],
+    study: Study[Swept],
 ) -> None:
     """Each round is a whole sweep, so whatever is on screen can be repeated from its downloaded file."""
     from tasep_core.sweeps.dataset import to_dataset  # xarray is slow to import

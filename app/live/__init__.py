@@ -1,1 +1,0 @@
-"""The live run: what a worker thread does between two frames. It knows nothing of the page."""

@@ -1,1 +1,0 @@
-"""One visitor's page: commands → state → runner → frame → views → channel."""

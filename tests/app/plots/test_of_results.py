@@ -1,0 +1,85 @@
+"""The public plots hold the numbers of their results, in both back ends."""
+
+from math import inf
+
+import holoviews as hv
+import numpy as np
+import pytest
+from matplotlib import pyplot
+
+from tasep_app import plots
+from tasep_core import Parameters, mean_field, measure, sweep, time_series
+from tasep_core.theory import mean_field_profile
+
+P = Parameters(0.6, 0.2, 45, 300, L=50)
+QUICK = {"duration": 2e3, "burn_in": 200, "seed": 1, "progress": False}
+
+
+@pytest.fixture(scope="module")
+def series():
+    return time_series(P, 2e4, 10, 1e3, seed=1, profiles=True)
+
+
+def drawn(plot, glyph):
+    """The columns that Bokeh draws."""
+    (renderer,) = hv.render(plot, backend="bokeh").select(name=f"glyph {glyph}")
+    fields = {key: getattr(renderer.glyph, key, None) for key in ("x", "y", "left", "right", "bottom", "top")}
+    data = renderer.data_source.data
+    return dict(data) | {key: data[field] for key, field in fields.items() if isinstance(field, str) and field in data}
+
+
+def test_a_profile_draws_the_measurement_over_mean_field():
+    result = measure(P, 5e3, 500, seed=1)
+    plot = plots.profile(result)
+    assert np.array_equal(drawn(plot, "long_run")["y"], result.profile)
+    assert np.array_equal(drawn(plot, "long_run")["x"], np.arange(1, 51))
+    assert np.array_equal(drawn(plot, "mean_field")["y"], mean_field_profile(P))
+
+
+def test_a_cut_of_the_plain_tasep_follows_the_known_densities():
+    line = drawn(plots.cut(Parameters(0.3, 0.5, inf, inf), "beta"), "mean_field")
+    assert line["y"] == pytest.approx(np.where(line["x"] < 0.3, 1 - line["x"], 0.3))
+
+
+def test_a_cut_draws_each_simulated_point_once():
+    result = sweep(P, beta=[0.1, 0.3, 0.5], **QUICK)
+    points = plots.cut(P, "beta", "current", simulated=result).traverse(lambda e: e.array(), [hv.Scatter])
+    assert sorted(map(tuple, np.concatenate(points))) == list(
+        zip(result.beta.values, result.current.values, strict=True)
+    )
+
+
+def test_the_plane_marks_the_point():
+    here = drawn(plots.phase_plane(P, "N", "beta"), "here")
+    assert (list(here["x"]), list(here["y"])) == ([45], [0.2])
+
+
+def test_each_cell_of_a_map_has_the_value_of_its_parameters():
+    result = sweep(P, alpha0=[0.1, 0.3, 0.5], beta=[0.2, 0.4], **QUICK)
+    cells = drawn(plots.phase_map(result), "cells")
+    x, y = (cells["left"] + cells["right"]) / 2, (cells["bottom"] + cells["top"]) / 2
+    assert len(x) == 6
+    for alpha0, beta, value in zip(x, y, cells["color"], strict=True):
+        assert value == result.density.sel(alpha0=alpha0, beta=beta, method="nearest")
+
+
+def test_a_time_series_draws_the_run_over_mean_field(series):
+    plot = plots.time_series(series, "fuel_level")
+    assert np.array_equal(drawn(plot, "run")["y"], series.loaded / P.T_bar)
+    assert set(drawn(plot, "theory")["y"]) == {mean_field(P).fuel_level}
+
+
+@pytest.mark.parametrize("name", plots.__all__)
+def test_every_plot_renders_with_matplotlib(name, series):
+    of_parameters = name in ("profile", "phase_plane", "cut", "current_curve", "fuel_curve")
+    subject = sweep(P, alpha0=[0.1, 0.3], beta=[0.2, 0.4], **QUICK) if name == "phase_map" else series
+    figure = hv.render(getattr(plots, name)(P if of_parameters else subject), backend="matplotlib")
+    assert figure.axes[0].has_data() and figure.axes[0].get_xlabel()
+    pyplot.close(figure)
+
+
+def test_a_wrong_kind_of_result_is_named():
+    with pytest.raises(ValueError, match=r"needs the result of time_series"):
+        plots.spectrum(P)
+    with pytest.raises(ValueError, match=r"must be one of alpha0, beta.*got 'L'"):
+        plots.cut(P, "L")
