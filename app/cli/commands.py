@@ -5,8 +5,6 @@ import json
 import math
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -31,9 +29,6 @@ _JSON_VERSION = 1
 
 
 def run_command(arguments: list[str]) -> None:
-    for stream in (sys.stdout, sys.stderr):  # a console without Greek letters must not end the run
-        with suppress(AttributeError):
-            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     options = parse(arguments)
     if options.command != "serve":  # which has more to import first
         gc.enable()
@@ -87,19 +82,18 @@ def _run(options: Namespace) -> None:
 def _sweep(options: Namespace) -> None:
     settings = settings_of(options)
     varied: dict[str, Any] = {name: values_of(name, words) for name in RANGES if (words := getattr(options, name))}
-    with _resumable():
-        result = tasep_core.sweep(
-            settings.parameters,
-            duration=DURATION.parse(options.duration),
-            burn_in=BURN_IN.parse(options.burn_in),
-            seed=settings.seed,
-            start=settings.start or "empty",
-            out=options.out,
-            overwrite=options.overwrite,
-            workers=_workers(options),
-            scheduler=options.scheduler,
-            **varied,
-        )
+    result = tasep_core.sweep(
+        settings.parameters,
+        duration=DURATION.parse(options.duration),
+        burn_in=BURN_IN.parse(options.burn_in),
+        seed=settings.seed,
+        start=settings.start or "empty",
+        out=options.out,
+        overwrite=options.overwrite,
+        workers=_workers(options),
+        scheduler=options.scheduler,
+        **varied,
+    )
     unsettled = int((~result["settled"]).sum())
     print(f"{options.out} holds {result['settled'].size} cells, with seed {result.attrs['seed']}.")
     if unsettled:
@@ -112,8 +106,7 @@ def _reproduce(options: Namespace) -> None:
     seed, workers = settings_of(options).seed, _workers(options)
     from ..paper.reproduce import reproduce
 
-    with _resumable():
-        report = reproduce(numbers, Path(options.out).expanduser(), options.quick, seed, workers, options.overwrite)
+    report = reproduce(numbers, Path(options.out).expanduser(), options.quick, seed, workers, options.overwrite)
     print(f"The report is {report}")
 
 
@@ -123,15 +116,6 @@ def _serve(options: Namespace) -> None:
 
 def _workers(options: Namespace) -> int | None:
     return None if options.workers is None else int(WORKERS.parse(options.workers))
-
-
-@contextmanager
-def _resumable() -> Iterator[None]:
-    try:
-        yield
-    except (KeyboardInterrupt, OSError) as error:
-        error.add_note("Any work done is kept: the same command resumes.")
-        raise
 
 
 def _print_json(content: dict[str, Any]) -> None:
