@@ -1,16 +1,15 @@
 """Where batches run: local threads, a caller's executor, or a Dask cluster."""
 
-import logging
-import os
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from importlib.util import find_spec
 from typing import NamedTuple
 
 from ..ranges import Range, quote
+from .cores import available_cores
 
 WORKERS = Range("workers", 1, 4096, whole=True)
-_CONNECT_SECONDS, _WORKER_SECONDS = 4, 15
 
 
 class Backend(NamedTuple):
@@ -19,11 +18,11 @@ class Backend(NamedTuple):
     executor: Executor
     batches_at_once: int
     seconds_per_call: float
+    capacity: Callable[[], int] | None = None  # where workers come and go: the batches that they can take now
 
-
-def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    def room(self) -> int:
+        """How many batches to have under way now."""
+        return max(self.batches_at_once, self.capacity() if self.capacity else 0)
 
 
 @contextmanager
@@ -33,37 +32,18 @@ def open_backend(workers: int | None, executor: Executor | None, scheduler: str 
     if executor is not None and scheduler is not None:
         raise ValueError("Give an executor or a scheduler, not both.")
     if scheduler is not None:
-        with _cluster(scheduler) as backend:
-            yield backend
+        if not isinstance(scheduler, str) or not scheduler.strip():  # Dask would start a cluster of its own
+            raise ValueError(f"scheduler must be an address such as tcp://host:8786; got {quote(scheduler)}.")
+        if not find_spec("distributed"):
+            raise ValueError('A scheduler needs Dask: in the checkout, run pip install ".[cluster]".')
+        from .cluster import Cluster
+
+        with Cluster(scheduler.strip()) as cluster:
+            yield Backend(cluster, 2, 2.0, cluster.capacity)
     elif executor is not None:
+        if not hasattr(executor, "submit"):
+            raise ValueError(f"executor must be a concurrent.futures executor; got {quote(executor)}.")
         yield Backend(executor, 2 * count, 1.0)
     else:
         with ThreadPoolExecutor(count, thread_name_prefix="sweep") as threads:
             yield Backend(threads, 2 * count, 0.2)
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Backend]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError('A scheduler needs Dask: in the checkout, run pip install ".[cluster]".') from None
-    if not isinstance(address, str) or not address.strip():  # Dask would start a cluster of its own
-        raise ValueError(f"scheduler must be an address such as tcp://host:8786; got {quote(address)}.")
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # failures come back as exceptions
-    try:
-        client = Client(address.strip(), timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, KeyError) as error:
-        raise ConnectionError(
-            f"No Dask scheduler answers at {quote(address)}. Start one with `dask scheduler`, and give "
-            "the address that it prints, such as tcp://host:8786."
-        ) from error
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-        except TimeoutError:
-            raise ConnectionError(f"The scheduler has no workers. Start some: dask worker {address}") from None
-        try:
-            yield Backend(client.get_executor(pure=False), 2 * sum(client.nthreads().values()) + 2, 2.0)
-        except CancelledError as error:
-            raise ConnectionError(f"The scheduler at {address} went away.") from error

@@ -11,11 +11,10 @@ import numpy as np
 from ..checkpoints import Checkpoints
 from ..simulation.recording import Progress
 from ..summary import QUANTITIES, Summary
-from ..version import __version__
 from .backends import Backend
 from .job import Job
 from .planning import Batch, plan_batches
-from .task import Stage, Task, work_on
+from .task import INSTALLATION, Stage, Task, work_on
 
 _SECONDS_BETWEEN_SAVES = 2.0
 
@@ -67,10 +66,12 @@ def _stages(
 
     try:
         while running or waiting:
-            while waiting and len(running) < backend.batches_at_once:
+            while waiting and len(running) < backend.room():
                 number = waiting.pop()
                 cells, in_lanes, _ = batches[number]
-                task = Task(number, rates[cells], in_lanes, job.duration, job.burn_in, job.seed, job.start, __version__)
+                task = Task(
+                    number, rates[cells], in_lanes, job.duration, job.burn_in, job.seed, job.start, INSTALLATION
+                )
                 submit(task, _load(checkpoints, number), monotonic())
             for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
                 (task, saved_at), stage = running.pop(future), future.result()

@@ -1,5 +1,7 @@
 """The unit of work that goes to a thread or a cluster: one batch, for a short while."""
 
+from pathlib import Path
+from socket import gethostname
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +11,17 @@ from ..parameters import Parameters
 from ..simulation.lanes_recording import LanesRecording
 from ..simulation.recording import Arrays, Recording, Schedule
 from ..simulation.single_recording import SingleRecording
+from ..sources import source_digest
 from ..starts import starting_state
 from ..summary import summarise
 from ..version import __version__
 
 _LANE_SAMPLES = 256
+
+try:
+    INSTALLATION = f"{__version__} (code {source_digest(Path(__file__))})"
+except OSError:  # installed without its source files
+    INSTALLATION = __version__
 
 
 class Task(NamedTuple):
@@ -26,7 +34,7 @@ class Task(NamedTuple):
     burn_in: float
     seed: int
     start: str
-    version: str
+    installation: str
 
 
 class Stage(NamedTuple):
@@ -38,8 +46,8 @@ class Stage(NamedTuple):
 
 def work_on(task: Task, stage: Stage | None, seconds: float) -> Stage:
     """Take a batch further. The arguments are left as they are, so a lost call can be made again."""
-    if task.version != __version__:
-        raise ValueError(f"A worker has TASEP Lab {__version__}; install {task.version} on every worker.")
+    if task.installation != INSTALLATION:
+        raise ValueError(f"A worker on {gethostname()} has TASEP Lab {INSTALLATION}; install {task.installation}.")
     schedule = Schedule(task.burn_in, task.duration, _LANE_SAMPLES if task.in_lanes else SAMPLES)
     if stage is None:
         recording = _begin(task, schedule)

@@ -1,5 +1,10 @@
+"""Real Dask processes on loopback."""
+
+import os
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -7,51 +12,106 @@ from distributed import Client
 
 from benchmarks.rig import free_port
 from tasep_core import Parameters, sweep
+from tasep_core.sweeps.backends import open_backend
+from tests.support import wait_until
 
-GRID = {"alpha0": np.linspace(0.02, 0.15, 32), "beta": np.linspace(0.02, 0.15, 32), "duration": 1e5, "burn_in": 0}
+pytestmark = pytest.mark.slow
+
+GRID = {"alpha0": np.linspace(0.02, 0.15, 32), "beta": np.linspace(0.02, 0.15, 32), "duration": 5e4, "burn_in": 0}
+
+
+class Processes:
+    def __init__(self, folder):
+        self.folder, self.started, port = folder, [], free_port()
+        self.address = f"tcp://127.0.0.1:{port}"
+        self.scheduler = self._dask("scheduler", "--port", str(port), package="raise ImportError")
+        Client(self.address, timeout=60, set_as_default=False).close()
+
+    def worker(self, threads=1, package=None):
+        """With `package`, the worker finds that text in place of tasep_core."""
+        return self._dask("worker", self.address, "--no-nanny", "--nthreads", str(threads), package=package)
+
+    def _dask(self, *arguments, package):
+        folder = self.folder / str(len(self.started))
+        folder.mkdir()
+        if package:
+            (folder / "tasep_core.py").write_text(package)
+        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+        command += ["--dashboard-address", "127.0.0.1:0"]
+        self.started.append(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
+        return self.started[-1]
 
 
 @pytest.fixture
 def cluster(tmp_path):
-    def dask(*arguments):
-        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
-        command += ["--dashboard-address", "127.0.0.1:0"]
-        return subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
-
-    port = free_port()
-    address = f"tcp://127.0.0.1:{port}"
-    processes = [dask("scheduler", "--port", str(port))]
-    processes += [dask("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
-    try:
-        with Client(address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-        yield address, processes
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    processes = Processes(tmp_path)
+    yield processes
+    for process in processes.started:
+        process.kill()
+        process.wait()
 
 
-@pytest.mark.slow
-def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster):
-    address, (_, worker, _) = cluster
+def test_a_sweep_waits_for_workers_and_outlives_them(cluster, caplog):
     killed_at = []
 
-    def kill_a_worker(share):
+    def replace_the_worker_once(share):
         if share > 0 and not killed_at:
-            worker.kill()
+            cluster.started[-1].kill()
+            cluster.worker()
             killed_at.append(share)
 
-    remote = sweep(Parameters(), **GRID, seed=1, scheduler=address, progress=kill_a_worker)
+    def start_a_worker_when_asked():
+        wait_until(lambda: "Waiting for workers" in caplog.text)
+        cluster.worker()
+
+    threading.Thread(target=start_a_worker_when_asked).start()
+    remote = sweep(Parameters(), **GRID, seed=1, scheduler=cluster.address, progress=replace_the_worker_once)
     assert killed_at[0] < 0.5
     assert remote.identical(sweep(Parameters(), **GRID, seed=1))
 
 
-@pytest.mark.slow
-def test_a_scheduler_that_goes_away_gets_a_clear_error(cluster):
-    address, (scheduler, *_) = cluster
-    with pytest.raises(ConnectionError, match="went away"):
-        sweep(Parameters(), **GRID, scheduler=address, progress=lambda share: share > 0 and scheduler.kill())
+def test_a_call_survives_four_workers_that_end_under_it(cluster, tmp_path):
+    lives = tmp_path / "lives"
+    lives.mkdir()
+    code = f"""import os
+if len(os.listdir({str(lives)!r})) < 4:
+    os.mkdir(os.path.join({str(lives)!r}, str(os.getpid())))
+    os._exit(1)"""
+    for _ in range(5):
+        cluster.worker()
+    with open_backend(None, None, cluster.address) as backend:
+        assert backend.executor.submit(exec, code, {}).result(120) is None
+    assert len(os.listdir(lives)) == 4
+
+
+def test_a_late_worker_is_used_and_a_broken_one_is_named(cluster, caplog):
+    cluster.worker(package="raise ImportError('no numba here')")
+    with pytest.raises(ConnectionError, match=r"worker tcp://127.0.0.1:\d+ cannot import TASEP Lab .*no numba here"):
+        sweep(Parameters(), **GRID, scheduler=cluster.address)
+
+    first = cluster.worker()
+    with Client(cluster.address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=60)
+    caplog.clear()
+    with open_backend(None, None, cluster.address) as backend:
+
+        def processes_used():
+            return {call.result(60) for call in [backend.executor.submit(os.getpid) for _ in range(backend.room())]}
+
+        assert processes_used() == {first.pid}
+        assert "no numba here" in caplog.text
+        late = cluster.worker(threads=8)
+        wait_until(lambda: late.pid in processes_used())
+        assert backend.room() >= 2 * 9
+
+
+def test_a_scheduler_that_goes_away_gets_a_clear_error(cluster, caplog):
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(sweep, Parameters(), **GRID, scheduler=cluster.address)
+        wait_until(lambda: "Waiting for workers" in caplog.text)
+        cluster.scheduler.kill()
+        with pytest.raises(ConnectionError, match="went away"):
+            running.result(120)
 
 
 def test_an_unreachable_scheduler_gets_a_clear_error():
