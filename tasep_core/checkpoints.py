@@ -4,14 +4,14 @@ import io
 import json
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import numpy as np
 
 from .files import write_atomically
-from .version import __version__
 
 FORMAT_VERSION = 1
+# The release that last changed what the arrays mean. Parts that another one stored are computed again.
+_ARRAYS_SINCE = "1.0.0"
 
 
 class Checkpoints:
@@ -27,9 +27,13 @@ class Checkpoints:
     def stored_job(self) -> dict[str, Any] | None:
         """The description given to `begin`, or None if there is no work here."""
         try:
-            return dict(json.loads((self.folder / "job.json").read_bytes())["job"])
+            stored = json.loads((self.folder / "job.json").read_bytes())
+            job, is_newer = dict(stored["job"]), stored["version"] > FORMAT_VERSION
         except (OSError, ValueError, KeyError, TypeError):
             return None
+        if is_newer:
+            raise ValueError(f"{self.folder} holds the work of a later TASEP Lab. Upgrade, or delete that folder.")
+        return job
 
     def begin(self, job: dict[str, Any]) -> None:
         """Keep what is here if it belongs to `job`; otherwise start afresh."""
@@ -40,11 +44,11 @@ class Checkpoints:
             write_atomically(self.folder / "job.json", content.encode())
 
     def load(self, name: str) -> dict[str, np.ndarray] | None:
-        """The arrays last saved under `name`. Damaged ones, and another release's, count as missing."""
+        """The arrays last saved under `name`. Damaged ones count as missing."""
         try:
             with np.load(io.BytesIO(self._path(name).read_bytes())) as stored:
                 return dict(stored)
-        except (OSError, ValueError, EOFError, BadZipFile):
+        except Exception:  # damage shows as many kinds of error
             return None
 
     def save(self, name: str, arrays: dict[str, Any]) -> None:
@@ -61,4 +65,4 @@ class Checkpoints:
             self.folder.rmdir()
 
     def _path(self, name: str) -> Path:
-        return self.folder / f"{self._prefix}{name}-{__version__}.part.npz"
+        return self.folder / f"{self._prefix}{name}-{_ARRAYS_SINCE}.part.npz"

@@ -48,7 +48,7 @@ def checked_array(allowed: Range, values: ArrayLike) -> np.ndarray:
         doubtful |= array != np.floor(array)
     for value in np.unique(array[doubtful]):
         allowed.check(value)
-    return array
+    return np.round(array) if allowed.whole else array
 
 
 @inlined

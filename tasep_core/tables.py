@@ -16,6 +16,7 @@ from .ranges import quote
 _FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r\n])")
 _QUOTED = re.compile(r'"[^"]*"')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#((?i:n/a)|NV\b|[¡¿]?[A-Z/0]+[!?]|#{2,}[,;\t])")  # such as #DIV/0!: no comment
 _LINES_TO_JUDGE_BY = 200
 _MISSING = {"", "na", "nan", "n/a", "#n/a", "<na>", "null", "none", "missing"}
 _INFINITE = re.compile(r"[+-]?(inf|infinity|∞)")
@@ -70,7 +71,7 @@ def read_rows(data: bytes | str, separator: str | None = None) -> list[Row]:
     lines = list(io.StringIO(text, newline=""))
     in_quotes = False
     for i, line in enumerate(lines):
-        if not in_quotes and line.lstrip().startswith("#") and not line.lstrip().upper().startswith("#N/A"):
+        if not in_quotes and line.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(line.lstrip()):
             lines[i] = "\n"
         in_quotes ^= lines[i].count('"') % 2 == 1
     reader = csv.reader(lines, delimiter=separator or _separator_of(lines), skipinitialspace=True)

@@ -1,18 +1,21 @@
-"""The layout of a sweep's result."""
+"""A sweep's result as a Dataset: its variables, and attributes that are true of every cell."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..parameters import RANGES, UNITS, Parameters
+from ..ranges import Range
 from ..summary import QUANTITIES, Summary
 from ..theory.bulk import mean_field_grid
 from ..version import __version__
+from . import origins
 from .job import Job
+from .origins import ORIGIN
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest; only results with a layout need it
+PARTS = ("track", "fuel")  # dimensions within one cell
 
 VARIABLES: dict[str, tuple[type, str, str]] = {  # type, meaning, unit
     **{
@@ -26,10 +29,13 @@ VARIABLES: dict[str, tuple[type, str, str]] = {  # type, meaning, unit
     "settled": (bool, "the run was long enough and showed no drift", "1"),
     "batch": (np.int32, "cells of one batch share their random numbers", "1"),
 }
-_NOTE = (
-    "Each cell is an exact run, but cells of one batch share their random numbers: "
-    "never average them as independent replicas. Trust a cell only where settled is true."
-)
+FIXED_ATTRIBUTES = {
+    "time_unit": "s",
+    "rate_unit": "1/s",
+    "note": "Each cell is an exact run, but cells of one batch share their random numbers: "
+    "never average them as independent replicas. Trust a cell only where settled is true.",
+    "provenance": f"The coordinate {ORIGIN} says what made each cell.",
+}
 
 
 def to_dataset(job: Job, summary: Summary, batch_numbers: np.ndarray) -> xr.Dataset:
@@ -38,29 +44,111 @@ def to_dataset(job: Job, summary: Summary, batch_numbers: np.ndarray) -> xr.Data
     values = summary._asdict() | {"phase": theory.phase, "batch": batch_numbers}
     for name, mean, error in zip(QUANTITIES, summary.mean, summary.error, strict=True):
         values |= {name: mean, f"{name}_error": error, f"{name}_theory": getattr(theory, name)}
-    return assemble(job, values, __version__)
-
-
-def assemble(job: Job, values: dict[str, Any], package_version: str) -> xr.Dataset:
-    """Label an array for each of VARIABLES."""
-    variables: dict[str, Any] = {
-        name: (tuple(job.axes), np.array(values[name], kind).reshape(job.shape), {"long_name": text, "units": unit})
-        for name, (kind, text, unit) in VARIABLES.items()
+    dims = tuple(job.axes)
+    variables = {
+        name: (dims, np.array(values[name], kind).reshape(job.shape), attributes_of(name))
+        for name, (kind, _, _) in VARIABLES.items()
     }
-    coordinates = {name: (name, list(axis), {"units": UNITS[name]}) for name, axis in job.axes.items()}
-    attributes = {name: value for name, value in asdict(job.parameters).items() if name not in job.axes}
-    attributes |= {name: getattr(job, name) for name in ("duration", "burn_in", "seed", "start")}
-    attributes |= {"time_unit": "s", "rate_unit": "1/s", "note": _NOTE}
-    attributes |= {"tasep_lab_version": package_version, "format_version": FORMAT_VERSION}
-    return xr.Dataset(variables, coordinates, attributes)
+    fixed = _fixed_in(job, __version__)
+    coordinates: dict[str, Any] = {name: (name, list(axis), attributes_of(name)) for name, axis in job.axes.items()}
+    coordinates[ORIGIN] = dims, origins.origins_of(fixed | job.mesh, job.shape), attributes_of(ORIGIN)
+    return xr.Dataset(variables, coordinates, fixed | FIXED_ATTRIBUTES | {"format_version": 1})
+
+
+def _fixed_in(job: Job, version: str) -> dict[str, Any]:
+    fixed = {name: getattr(job.parameters, name) for name in RANGES if name not in job.axes}
+    fixed |= {name: getattr(job, name) for name in ("duration", "burn_in", "seed", "start")}
+    return fixed | {"tasep_lab_version": version}
 
 
 def job_of(result: xr.Dataset) -> Job:
-    """The job that gave `result`, or that would give a part cut from it."""
-    axes = {str(name): result[name].values for name in result["density"].dims}
-    fixed = {
-        name: result.attrs[name] if name in result.attrs else result[name].item() for name in RANGES if name not in axes
-    }
-    return Job.checked(
-        Parameters(), fixed | axes, *(result.attrs[name] for name in ("duration", "burn_in", "seed", "start"))
-    )
+    """The job that would give the cells of `result`. A ValueError says if they come from unlike sweeps."""
+    result = with_true_attributes(result)
+    axes = {name: result[name].values for name in cell_sizes(result)}
+    shared = origins.shared(origin_columns(result))
+    for name in origins.NUMBERS.keys() - axes.keys() - shared.keys():
+        raise ValueError(f"The cells of this result differ in {name}, which is not one of its axes.")
+    fixed = {name: shared[name] for name in RANGES if name not in axes}
+    times = shared["duration"], shared["burn_in"]
+    return Job.checked(Parameters(), fixed | axes, *times, shared["seed"], shared.get("start", "empty"))
+
+
+def is_result_of(result: xr.Dataset, job: Job) -> bool:
+    """Whether `result` holds every cell of `job`, and no other."""
+    if not {*VARIABLES, ORIGIN} <= set(result.variables) or result[ORIGIN].dims != tuple(job.axes):
+        return False
+    expected = origins.origins_of(_fixed_in(job, result.attrs.get("tasep_lab_version", "")) | job.mesh, job.shape)
+    return np.array_equal(result[ORIGIN].values, expected) and bool(result["density"].notnull().all())
+
+
+def attributes_of(name: str) -> dict[str, str]:
+    """The attributes that `sweep` gives a variable or coordinate."""
+    if name in VARIABLES:
+        return {"long_name": VARIABLES[name][1], "units": VARIABLES[name][2]}
+    return {"units": UNITS[name]} if name in UNITS else dict(origins.ATTRIBUTES) if name == ORIGIN else {}
+
+
+def check_version(version: Any) -> None:
+    """Raise a ValueError unless this release can read a file's format."""
+    if Range("format_version", 1, 1e9, whole=True).parse(version) > FORMAT_VERSION:
+        raise ValueError(f"it has format version {version}; this TASEP Lab reads up to {FORMAT_VERSION}. Upgrade it.")
+
+
+def cell_sizes(result: xr.Dataset) -> dict[str, int]:
+    """The dimensions that count the cells, in the order that the variables have them."""
+    variables = sorted((result.variables[name] for name in result.data_vars), key=lambda variable: -variable.ndim)
+    dims = [dim for variable in variables for dim in variable.dims] + list(result.sizes)
+    return {str(dim): result.sizes[dim] for dim in dims if dim not in PARTS}
+
+
+def origin_columns(result: xr.Dataset) -> origins.Columns:
+    """What made each cell, flattened."""
+    return origins.split(result.variables[ORIGIN].set_dims(cell_sizes(result)).values.flat)
+
+
+def with_true_attributes(result: xr.Dataset) -> xr.Dataset:
+    """`result` with a parameter, time or seed among its attributes only if all cells share it.
+
+    A ValueError says why, if it cannot be told what made some cell.
+    """
+    sizes = cell_sizes(result)
+    if not result.data_vars or 0 in result.sizes.values():
+        raise ValueError("it holds no values.")
+    if ORIGIN not in result.variables:
+        result = result.assign_coords({ORIGIN: _origins_of_old(result, list(sizes))})
+    _check_covered(result)
+    columns = origin_columns(result)
+    origins.check_labels(result, columns, sizes)
+    attributes = {key: value for key, value in origins.shared(columns).items() if key not in result.variables}
+    attributes |= FIXED_ATTRIBUTES | {key: value for key, value in result.attrs.items() if key not in origins.KEYS}
+    result = result.copy()
+    result.attrs = attributes | {"format_version": 2 if any(columns["layout"]) else 1}
+    return result
+
+
+class UnknownOrigin(ValueError):
+    """Nothing says what made the cells."""
+
+
+def _origins_of_old(result: xr.Dataset, dims: list[str]) -> xr.Variable:
+    if "provenance" in result.attrs or "format_version" not in result.attrs:
+        raise UnknownOrigin(
+            f"it has no coordinate {ORIGIN}, which says what made each cell. Averaging, mixing two sweeps and "
+            "selecting one cell with drop=True remove it. Join with xr.concat, or use xarray's own to_netcdf."
+        )
+    try:
+        return origins.from_attributes(result, dims)
+    except KeyError as error:
+        raise UnknownOrigin(f"it does not say what {error.args[0]} was. Select without drop=True.") from None
+
+
+def _check_covered(result: xr.Dataset) -> None:
+    origin = result.variables[ORIGIN]
+    unknown = origin.isnull()
+    for name in VARIABLES.keys() & result.variables.keys():
+        variable = result.variables[name]
+        for dim, size in variable.sizes.items():
+            if size > 1 and dim not in (*origin.dims, *PARTS):
+                raise ValueError(f'{ORIGIN} does not tell the cells along {dim} apart. Join with coords="all".')
+        if unknown.any() and (unknown & variable.notnull()).any():
+            raise ValueError(f"{name} has values in cells that were never simulated.")

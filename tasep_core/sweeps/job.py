@@ -39,6 +39,8 @@ class Job:
         start: str,
     ) -> "Job":
         """Validate a request. A single number in `varied` replaces the parameter; a sequence is an axis."""
+        if not isinstance(parameters, Parameters):
+            raise ValueError(f"parameters must be a Parameters, such as Parameters(N=600); got {quote(parameters)}.")
         for name in varied:
             if name not in RANGES:
                 raise ValueError(f"Cannot sweep {quote(name)}; the parameters are {', '.join(RANGES)}.")
@@ -81,13 +83,20 @@ class Job:
             **{name: getattr(self, name) for name in ("duration", "burn_in", "seed", "start")},
         }
 
+    def is_described_by(self, stored: dict[str, Any] | None) -> bool:
+        """Whether `stored` is this job's description, perhaps from a release with fewer parameters."""
+        if stored is None or not isinstance(stored.get("parameters"), dict):
+            return False
+        parameters = parameters_as_json(Parameters()) | stored["parameters"]
+        return stored | {"parameters": parameters} == self.description()
+
 
 def _is_sequence(value: object) -> bool:
     return hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
 
 
 def _checked_axis(name: str, values: Any) -> tuple[float, ...]:
-    axis = tuple(map(RANGES[name].check, np.asarray(values, dtype=object).tolist()))
+    axis = tuple(map(RANGES[name].check, np.asanyarray(values) if hasattr(values, "__array__") else values))
     if not axis:
         raise ValueError(f"{name} must have at least one value to sweep; got none.")
     if len(set(axis)) < len(axis):

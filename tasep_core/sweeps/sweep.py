@@ -1,5 +1,6 @@
 """`sweep`: a grid of runs, from the request to the file."""
 
+import os
 from concurrent.futures import Executor
 from contextlib import nullcontext
 from dataclasses import replace
@@ -15,7 +16,7 @@ from ..parameters import Parameters
 from ..progress import progress_bar
 from ..simulation.recording import Progress
 from .backends import open_backend
-from .dataset import job_of, to_dataset
+from .dataset import is_result_of, to_dataset
 from .job import Job
 from .running import run_job
 from .storage import already_there, check_destination, save_sweep, stored_result
@@ -55,20 +56,21 @@ def sweep(
     -------
     A Dataset with density, current, fuel_level, entry_rate and wall_position, each with a
     ``<name>_error`` and a ``<name>_theory``, and phase, settled, too_short, correlation_time and batch.
+    The coordinate ``origin`` says what made each cell.
     """
     job = Job.checked(parameters, varied, duration, burn_in, seed, start)
     path = checkpoints = None
     if out is not None:
         path = Path(out).expanduser()
-        check_destination(path)
-        checkpoints = Checkpoints(path.with_name(path.name + ".partial"))
-        if path.exists() and not overwrite:
+        checkpoints = Checkpoints(path.parent / f"{path.name}.partial")
+        if os.path.isfile(path) and not overwrite:
             return _finished_before(job, seed is None, path, checkpoints)
+        check_destination(path)
         job = _take_up(job, seed is None, checkpoints, overwrite)
 
     reporter = progress_bar("sweep") if progress is True else nullcontext(progress or None)
     with open_backend(workers, executor, scheduler) as backend, reporter as report:
-        if checkpoints:
+        if checkpoints and not job.is_described_by(checkpoints.stored_job()):
             checkpoints.begin(job.description())
         result = to_dataset(job, *run_job(job, backend, report, checkpoints))
     if path and checkpoints:
@@ -79,13 +81,11 @@ def sweep(
 
 def _finished_before(job: Job, any_seed: bool, path: Path, checkpoints: Checkpoints) -> xr.Dataset:
     result = stored_result(path)
-    try:
-        stored = None if result is None else job_of(result)
-    except (KeyError, ValueError):
-        stored = None
-    if result is None or stored is None or stored != replace(job, seed=stored.seed if any_seed else job.seed):
+    if result is not None and any_seed:
+        job = replace(job, seed=result.attrs.get("seed", job.seed))
+    if result is None or not is_result_of(result, job):
         raise already_there(path)
-    if checkpoints.stored_job() == stored.description():
+    if job.is_described_by(checkpoints.stored_job()):
         checkpoints.remove()
     return result
 
@@ -96,7 +96,7 @@ def _take_up(job: Job, any_seed: bool, checkpoints: Checkpoints, overwrite: bool
     if stored is None:
         return job
     resumed = replace(job, seed=stored.get("seed", job.seed)) if any_seed else job
-    if resumed.description() == stored:
+    if resumed.is_described_by(stored):
         return resumed
     if not overwrite:
         raise already_there(checkpoints.folder)

@@ -4,6 +4,7 @@ import xarray as xr
 
 from tasep_core import Parameters, Settings
 from tasep_core.parameters import SEED
+from tasep_core.rates import rate_grid
 
 
 @pytest.mark.parametrize("wrap", [np.array, xr.DataArray, np.ma.array, lambda x: xr.DataArray([x])[0]])
@@ -24,3 +25,7 @@ def test_a_count_that_is_whole_but_for_rounding_is_whole(kind):
 def test_what_only_looks_like_a_count_is_refused(value):
     with pytest.raises(ValueError, match="seed must be"):
         SEED.check(value)
+
+
+def test_a_grid_of_nearly_whole_numbers_is_rounded_not_cut():
+    assert rate_grid(Parameters(), L=np.geomspace(8, 64, 4))["L"].tolist() == [8, 16, 32, 64]

@@ -3,14 +3,14 @@ import math
 import os
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
+from dataclasses import astuple, replace
 from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from tasep_core import Parameters, load_sweep, mean_field, save_sweep, sweep
+from tasep_core import Parameters, load_sweep, mean_field, measure, save_sweep, sweep
 from tasep_core.sweeps.job import Job
 from tasep_core.sweeps.planning import plan_batches
 from tests import master_equation
@@ -40,8 +40,18 @@ def test_each_cell_is_the_run_of_its_own_parameters():
 
 def test_cells_in_lanes_land_in_their_places(result):
     assert len(np.unique(result.batch)) == 5
-    assert float(abs(result.density - result.density_theory).max()) < 0.15  # mean field at L = 40
-    assert float(result.density.max() - result.density.min()) > 0.5
+    result = sweep(SMALL, **GRID | {"duration": 2e5}, seed=1)
+    cells = [result.isel(alpha0=i, beta=j) for i, j in ((0, 0), (0, 19), (29, 0), (29, 19), (7, 3), (3, 7), (20, 1))]
+
+    def worst(factor):
+        runs = [measure(replace(SMALL, alpha0=factor * c.alpha0, beta=factor * c.beta), 4e5, 1e3, 2) for c in cells]
+        return max(
+            deviation(float(cell[name]), float(cell[f"{name}_error"]), *astuple(getattr(run, name)))
+            for cell, run in zip(cells, runs, strict=True)
+            for name in MEASURED
+        )
+
+    assert worst(1) < SIGMAS < worst(1.05)
 
 
 def test_one_seed_gives_one_result_on_any_back_end(result):
