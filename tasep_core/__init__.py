@@ -13,6 +13,7 @@ from .settings import Settings, load_settings
 from .simulation.single import Simulation
 from .starts import starting_state
 from .theory.bulk import MeanField, mean_field
+from .tracks import Fuel, Layout, Track
 from .version import __version__
 
 if TYPE_CHECKING:
@@ -21,12 +22,15 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Estimate",
+    "Fuel",
+    "Layout",
     "MeanField",
     "Measurement",
     "Parameters",
     "Settings",
     "Simulation",
     "TimeSeries",
+    "Track",
     "__version__",
     "load_settings",
     "load_sweep",

@@ -8,23 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .compiling import inlined
-from .parameters import RANGES, Parameters
-from .ranges import Range, quote
+from .parameters import RANGES, Parameters, require_uniform
+from .ranges import Range
 
 RATES = np.dtype([(name, np.int64 if name in ("T_bar", "L", "M") else np.float64) for name in RANGES])
 Record = Any  # one row of a structured array
 
 # Slower events never happen within any duration allowed, and their reciprocals would overflow.
-_NEGLIGIBLE = 1e-100
+NEGLIGIBLE = 1e-100
 
 
 def as_rates(runs: Sequence[Parameters]) -> np.ndarray:
-    """One record per set of parameters."""
+    """One record per set of parameters. A record cannot hold a layout, so one is refused."""
     for p in runs:
-        if not isinstance(p, Parameters):
-            raise ValueError(f"parameters must be a Parameters, such as Parameters(beta=0.04); got {quote(p)}.")
+        require_uniform(p, "This calculation")
     rows = ([getattr(p, name) for name in RANGES] for p in runs)
-    return np.array([tuple(0 if x < _NEGLIGIBLE else x for x in row) for row in rows], dtype=RATES)
+    return np.array([tuple(0 if x < NEGLIGIBLE else x for x in row) for row in rows], dtype=RATES)
 
 
 def rate_grid(parameters: Parameters, **varied: ArrayLike) -> np.ndarray:
@@ -34,7 +33,7 @@ def rate_grid(parameters: Parameters, **varied: ArrayLike) -> np.ndarray:
     arrays = {name: checked_array(RANGES[name], values) for name, values in varied.items()}
     grid = np.full(np.broadcast_shapes(*(a.shape for a in arrays.values())), as_rates([parameters])[0])
     for name, values in arrays.items():
-        grid[name] = np.where(values < _NEGLIGIBLE, 0, values)
+        grid[name] = np.where(values < NEGLIGIBLE, 0, values)
     return grid
 
 
@@ -52,9 +51,20 @@ def checked_array(allowed: Range, values: ArrayLike) -> np.ndarray:
 
 
 @inlined
+def supply(reservoir: float, room: float) -> float:
+    """The entry law α/α0 = tanh(N_r/N*), where N* is half of the `room` for particles on all lattices."""
+    return math.tanh(reservoir / (room / 2))
+
+
+def supplies(reservoir: ArrayLike, room: float) -> np.ndarray:
+    """`supply` for arrays, and outside compiled code."""
+    return np.tanh(np.divide(reservoir, room / 2))
+
+
+@inlined
 def entry_rate(rates: Record, particles: float) -> float:
     """α with `particles` on the lattices. The reservoir counts as empty while they outnumber N."""
-    return rates.alpha0 * math.tanh(max(rates.N - particles, 0.0) / (rates.L * rates.M / 2))
+    return rates.alpha0 * supply(max(rates.N - particles, 0.0), rates.L * rates.M)
 
 
 @inlined

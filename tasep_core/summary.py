@@ -15,7 +15,7 @@ QUANTITIES = {  # in the order of a series' columns: name, meaning and unit
     "entry_rate": ("entry rate", "1/s"),
     "wall_position": ("position of the domain wall along the lattice", "1"),
 }
-_FEWEST_PASSAGES = 20
+FEWEST_PASSAGES = 20
 _TIMES_FOR_AN_ERROR, _TIMES_TO_SETTLE = 12, 20  # correlation times in a run
 WALL_SEEN_SHARE = 1 / 3
 
@@ -35,7 +35,7 @@ def summarise(series: np.ndarray, duration: float, rates: np.ndarray) -> Summary
     values, slow = series[:, :WALL_SEEN], series[:, [DENSITY, FUEL_LEVEL]]
     mean, slowest = values.mean(axis=0), integrated_time(slow).max(axis=0)
     # A run in which next to nothing happened looks steady, and is not.
-    eventful = mean[CURRENT] * duration * rates["M"] >= _FEWEST_PASSAGES
+    eventful = mean[CURRENT] * duration * rates["M"] >= FEWEST_PASSAGES
     eventful |= _has_stopped_for_good(mean, duration, rates) & is_constant(slow).all(axis=0)
     # Nor can a run show a correlation longer than itself, so theory sets a floor.
     correlation_time = slowest * duration / len(series)
@@ -52,6 +52,6 @@ def summarise(series: np.ndarray, duration: float, rates: np.ndarray) -> Summary
 def _has_stopped_for_good(mean: np.ndarray, duration: float, rates: np.ndarray) -> np.ndarray:
     """A zero rate rules out any flow, and each end has had time for the moves that are left to it."""
     blocked = np.any([rates[name] == 0 for name in ("alpha0", "beta", "N", "V0", "a")], axis=0)
-    entry_done = (mean[ENTRY_RATE] < 1e-15) | (mean[ENTRY_RATE] * duration >= _FEWEST_PASSAGES)
-    exit_done = (rates["beta"] == 0) | (mean[DENSITY] == 0) | (rates["beta"] * duration >= _FEWEST_PASSAGES)
+    entry_done = (mean[ENTRY_RATE] < 1e-15) | (mean[ENTRY_RATE] * duration >= FEWEST_PASSAGES)
+    exit_done = (rates["beta"] == 0) | (mean[DENSITY] == 0) | (rates["beta"] * duration >= FEWEST_PASSAGES)
     return blocked & entry_done & exit_done

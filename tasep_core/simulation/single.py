@@ -1,64 +1,28 @@
 """One run of the model."""
 
+import copy
 import math
 from time import perf_counter
-from typing import NamedTuple
 
 import numpy as np
 
-from ..parameters import Parameters, resolve_seed
+from ..parameters import Parameters, check_parameters, resolve_seed
 from ..ranges import Range, quote
-from ..rates import Record, as_rates
-from . import single_kernel as engine
-from .random_numbers import new_counter
+from ..tracks import ONLY_FUEL
+from .layout_run import LayoutRun
+from .single_run import BLOCKS_PER_CALL, UniformRun
 from .start import EMPTY, Start
+from .totals import DetailedTotals, Totals
 
-BLOCKS_PER_CALL = 1000  # a few milliseconds, so that Ctrl-C and time limits are noticed
 _STEP = Range("duration", 0, 1e15)
-
-
-class Totals(NamedTuple):
-    """Running integrals over model time. The difference of two, over that of their times, is an average."""
-
-    time: float
-    density: float
-    current: float
-    fuel_level: float
-    entry_rate: float
-
-
-def new_state(parameters: Parameters, start: Start, generator: np.random.Generator) -> engine.State:
-    """The kernel's arrays for a run at time zero."""
-    L, M = parameters.L, parameters.M
-    size = engine.FIRST_SITE + M * (L + 1)
-    state = engine.State(
-        scalars=np.zeros(1, engine.SCALARS),
-        sites=np.full(size, engine.EDGE, np.uint8),
-        movable=np.zeros(size, np.int32),
-        open_entries=np.zeros(M, np.int32),
-        ready_exits=np.zeros(M, np.int32),
-        departures=np.zeros(size),
-        site_time=np.zeros(size),
-        counter=new_counter(generator),
-        uniforms=np.zeros(engine.BLOCK),
-        exponentials=np.zeros(engine.BLOCK),
-    )
-    # Nothing behind the decoy and a particle ahead of it, so that its hops never add to the list.
-    state.sites[engine.DECOY - 1 : engine.DECOY + 3] = 0, 0, 1, 1
-    by_lattice(state.sites, M)[:], state.scalars["loaded"] = start.draw(parameters, generator)
-    engine.restart(state, as_rates([parameters]))
-    return state
-
-
-def by_lattice(per_site: np.ndarray, M: int) -> np.ndarray:
-    """An (M, L) view of one of the kernel's per-site arrays."""
-    return per_site[engine.FIRST_SITE :].reshape(M, -1)[:, :-1]
 
 
 class Simulation:
     """An exact continuous-time Monte Carlo run.
 
-    A seed gives one trajectory, however the time is cut into calls.
+    A seed gives one trajectory, however the time is cut into calls. A copy, made with `copy` or `pickle`,
+    carries on along the same trajectory and leaves the original alone. Without a layout, the lattices count
+    as one track of M copies, and the fuel is named "fuel".
 
     Parameters
     ----------
@@ -71,53 +35,53 @@ class Simulation:
         if not isinstance(start, Start):
             raise ValueError(f"start must come from starting_state(parameters, name); got {quote(start)}.")
         self._seed = resolve_seed(seed)
-        self._parameters = parameters
-        self._rates = as_rates([parameters])
-        self._state = new_state(parameters, start, np.random.default_rng(self._seed))
-        self._time = self._last_change = self._earlier_fuel = 0.0
+        self._parameters = check_parameters(parameters)
+        kind: type[LayoutRun | UniformRun] = LayoutRun if parameters.layout else UniformRun
+        self._run = kind(parameters, start, np.random.default_rng(self._seed))
+        self._time = self._last_change = 0.0
 
     def __repr__(self) -> str:
+        particles = sum(int(lattices.sum()) for lattices in self.track_occupancy)
         return (
-            f"<Simulation at t = {self.time:g} s: {self._now['particles']} particles on the lattices, "
+            f"<Simulation at t = {self.time:g} s: {particles} particles on the lattices, "
             f"{self.loaded} carriers loaded, seed {self.seed}>"
         )
 
-    @property
-    def _now(self) -> Record:
-        return self._state.scalars[0]
+    def __copy__(self) -> "Simulation":
+        return copy.deepcopy(self, {id(self._parameters): self._parameters})
 
     def advance(self, duration: float, *, time_limit: float = math.inf) -> None:
-        """Run for `duration` model seconds, or stop short after `time_limit` seconds of real time."""
-        end = self._time + _STEP.check(duration)
+        """Run on.
+
+        Parameters
+        ----------
+        duration : in model seconds.
+        time_limit : stop short after this many seconds of real time; ``.time`` says where.
+        """
+        run, end = self._run, self._time + _STEP.check(duration)
         deadline = perf_counter() + time_limit
         blocks = BLOCKS_PER_CALL if time_limit > 0.1 else BLOCKS_PER_CALL // 8
-        until = max(end - self._last_change, self._now["clock"])
+        until = max(end - self._last_change, run.clock)
         try:
             while True:
-                engine.advance(self._state, self._rates, until, blocks)
-                if self._now["clock"] >= until or perf_counter() >= deadline:
+                run.advance(until, blocks)
+                if run.clock >= until or perf_counter() >= deadline:
                     break
         finally:
-            clock = float(self._now["clock"])
-            self._time = end if clock >= until else self._last_change + clock
+            self._time = end if run.clock >= until else self._last_change + run.clock
 
     @property
     def parameters(self) -> Parameters:
-        """The model. All but L and M can change mid-run."""
+        """The model. All but its shape can change mid-run: L, M, the footprint and the names of the fuels."""
         return self._parameters
 
     @parameters.setter
     def parameters(self, new: Parameters) -> None:
-        old = self._parameters
-        if (new.L, new.M) != (old.L, old.M):
-            raise ValueError(
-                f"L and M must stay {old.L} and {old.M} during a run; got {new.L} and {new.M}. Make a new Simulation."
-            )
-        if new != old:
-            self._earlier_fuel = self.totals.fuel_level
-            self._now["loaded_time"] = 0.0
-            self._parameters, self._rates, self._last_change = new, as_rates([new]), self._time
-            engine.restart(self._state, self._rates)
+        if (check_parameters(new).layout is None) != (self._parameters.layout is None):
+            raise ValueError("A layout cannot be added or removed during a run. Make a new Simulation.")
+        if new != self._parameters:
+            self._run.change(self._parameters, new)
+            self._parameters, self._last_change = new, self._time
 
     @property
     def seed(self) -> int:
@@ -131,32 +95,51 @@ class Simulation:
 
     @property
     def occupancy(self) -> np.ndarray:
-        """A copy of the lattices, of shape (M, L): 1 where there is a particle."""
-        return by_lattice(self._state.sites, self._parameters.M).astype(np.int8)
+        """A copy of the lattices, of shape (M, L): 1 where a particle stands. Short tracks end in zeros."""
+        return self._stacked(self.track_occupancy)
+
+    @property
+    def track_occupancy(self) -> list[np.ndarray]:
+        """`occupancy` per track, each of shape (copies, sites)."""
+        return self._run.occupancy()
+
+    @property
+    def occupied_time(self) -> np.ndarray:
+        """The model seconds for which a particle has stood on each site, in the shape of `occupancy`."""
+        return self._stacked(self.track_occupied_time)
+
+    @property
+    def track_occupied_time(self) -> list[np.ndarray]:
+        """`occupied_time` per track, each of shape (copies, sites)."""
+        return self._run.occupied_time()
 
     @property
     def loaded(self) -> int:
-        """The number of loaded fuel carriers, T."""
-        return int(self._now["loaded"])
+        """The number of loaded carriers of all fuels, T."""
+        return int(self._run.loaded.sum())
+
+    @property
+    def fuel_levels(self) -> dict[str, float]:
+        """The share of each fuel's carriers that are loaded now, T_s/T̄_s."""
+        layout = self._parameters.layout
+        return dict(zip(layout.fuel_names if layout else [ONLY_FUEL], self._run.fuel_levels.tolist(), strict=True))
 
     @property
     def hops(self) -> int:
         """Hops so far on all lattices, without entries and exits."""
-        return int(self._now["hops"])
+        return self._run.hops
 
     @property
     def totals(self) -> Totals:
         """Integrals since the start, for time-weighted averages of your own."""
-        p, now = self._parameters, self._now
-        return Totals(
-            self._time,
-            float(now["particle_time"]) / (p.L * p.M),
-            self.hops / ((p.L - 1) * p.M),
-            self._earlier_fuel + float(now["loaded_time"]) / p.T_bar,
-            float(now["entry_rate_time"]),
-        )
+        return self._run.totals(self._time)
 
     @property
-    def occupied_time(self) -> np.ndarray:
-        """The model seconds for which each site has been occupied, of shape (M, L)."""
-        return by_lattice(self._state.site_time, self._parameters.M).copy()
+    def detailed_totals(self) -> DetailedTotals:
+        """Integrals since the start, per track and per fuel."""
+        return self._run.detailed_totals(self._time)
+
+    def _stacked(self, tracks: list[np.ndarray]) -> np.ndarray:
+        if len(tracks) == 1:
+            return tracks[0]
+        return np.vstack([np.pad(rows, ((0, 0), (0, self._parameters.L - rows.shape[1]))) for rows in tracks])

@@ -20,7 +20,7 @@ from .recording import (
     Recording,
     Schedule,
 )
-from .single import BLOCKS_PER_CALL, by_lattice, new_state
+from .single_run import BLOCKS_PER_CALL, by_lattice, new_state
 from .start import Start
 from .wall_scan import scan_for_wall
 

@@ -9,10 +9,13 @@ from ..parameters import Parameters
 
 @dataclass(frozen=True)
 class Start:
-    """A density for all sites or one per site, and the share of carriers that are loaded."""
+    """A density for all sites or one per site, and the share of carriers that are loaded.
+
+    With a layout, the sites are those of each track in turn, and each fuel may have its own level.
+    """
 
     density: float | np.ndarray = 0.0
-    fuel_level: float = 1.0
+    fuel_level: float | np.ndarray = 1.0
 
     def __post_init__(self) -> None:
         for name in ("density", "fuel_level"):
@@ -26,7 +29,7 @@ class Start:
         occupied = generator.random((L, M)) < np.broadcast_to(self.density, L)[:, None]
         surplus = int(max(occupied.sum() - parameters.N, 0))
         occupied.flat[np.flatnonzero(occupied)[:surplus]] = False
-        return occupied.T.astype(np.uint8), round(self.fuel_level * parameters.T_bar)
+        return occupied.T.astype(np.uint8), round(float(self.fuel_level) * parameters.T_bar)
 
 
 EMPTY = Start()

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ..compiling import inlined, kernel
-from ..rates import Record, entry_rate
+from ..rates import Record, entry_rate, supply
 
 LD, HD, MC, SP = range(4)
 
@@ -87,7 +87,7 @@ def _steady_state(rates: Record) -> tuple[int, float, float, float, float]:
             reservoir = sites / 4 * math.log1p(2 * beta / (alpha0 - beta))  # gives α = β
             holes = (sites - N + reservoir) / sites
             if holes < low or (beta == 0 and holes == 0):
-                return HD, 1 - low, low, alpha0 * math.tanh((N - sites + sites * low) / (sites / 2)), math.nan
+                return HD, 1 - low, low, alpha0 * supply(N - sites + sites * low, sites), math.nan
             density = (N - reservoir) / sites
             if density >= low and low < 0.5:
                 return SP, density, low, beta, min((holes - low) / (1 - 2 * low), 1.0)

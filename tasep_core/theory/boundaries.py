@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..parameters import Parameters
+from ..parameters import Parameters, require_uniform
+from ..rates import supplies
 from .bulk import bulk_density, fuel_onset, mean_field
 
 
@@ -45,7 +46,18 @@ class PhaseBoundaries:
 
 
 def phase_boundaries(parameters: Parameters, beta: ArrayLike | None = None) -> PhaseBoundaries:
-    """The boundaries for these parameters, whatever their α0 and β, at the given or 400 exit rates."""
+    """The mean-field phase boundaries in the α0–β plane.
+
+    Parameters
+    ----------
+    parameters : the model, without a layout. Its α0 and β play no part.
+    beta : the exit rates at which to give the curved boundaries. The default is 400 from 0 to α*.
+
+    Returns
+    -------
+    PhaseBoundaries
+    """
+    require_uniform(parameters, "The formula for the phase boundaries")
     alpha_star, sites = mean_field(parameters).alpha_star, parameters.L * parameters.M
     beta = np.linspace(0, alpha_star, 400) if beta is None else np.minimum(beta, alpha_star)
     low = bulk_density(parameters, beta)
@@ -67,5 +79,5 @@ def alpha0_for_low_density(parameters: Parameters, entry_rate: float) -> float:
 
 def _alpha0_for(parameters: Parameters, entry_rate: ArrayLike, reservoir: ArrayLike) -> np.ndarray:
     """α0 = α·coth(N_r/N*)."""
-    supply = np.tanh(np.divide(reservoir, parameters.L * parameters.M / 2))
+    supply = supplies(reservoir, parameters.sites)
     return np.divide(entry_rate, supply, out=np.full(np.shape(supply), np.inf), where=supply > 0)

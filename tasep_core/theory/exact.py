@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from ..compiling import kernel
-from ..parameters import Parameters
+from ..parameters import Parameters, layout_obstacle
 
 MAX_EXACT_L = 20_000
 
@@ -33,6 +33,8 @@ def is_plain(parameters: Parameters) -> bool:
 def exact_obstacle(parameters: Parameters) -> str | None:
     """Why the exact solution does not apply, or None if it does."""
     p = parameters
+    if obstacle := layout_obstacle(p, "The exact solution"):
+        return obstacle
     if not is_plain(p):
         return "The exact solution is for the plain TASEP: N and V₀ must both be ∞."
     if min(p.alpha0, p.beta, p.a) < 1e-100:
@@ -43,7 +45,20 @@ def exact_obstacle(parameters: Parameters) -> str | None:
 
 
 def exact_tasep(parameters: Parameters) -> ExactTasep:
-    """Solve the plain TASEP exactly. Raises a ValueError that says why where that does not apply."""
+    """Solve the plain TASEP exactly.
+
+    Parameters
+    ----------
+    parameters : uniform lattices, with N and V0 infinite.
+
+    Returns
+    -------
+    ExactTasep
+
+    Raises
+    ------
+    ValueError : with the reason, where it does not apply.
+    """
     if obstacle := exact_obstacle(parameters):
         raise ValueError(obstacle)
     L, k = parameters.L, parameters.a * parameters.T_bar

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve_banded
 
 from ..compiling import inlined, kernel
-from ..parameters import Parameters
+from ..parameters import Parameters, require_uniform
 from ..ranges import Range
-from ..rates import Record, as_rates, entry_rate
+from ..rates import Record, as_rates, entry_rate, supplies
 from .balance import fuel_level_at
 from .bulk import mean_field, mean_field_profile
 
@@ -41,8 +41,19 @@ def evolve_sites(
     """Integrate for `duration` model seconds from `state`, or from empty lattices and a full tank.
 
     The method is of second order, and implicit at the ends and in the fuel, which may be fast.
-    With `max_steps` it may stop short; ``.time`` says where.
+
+    Parameters
+    ----------
+    parameters : the model, without a layout.
+    duration : in model seconds.
+    state : where to carry on from.
+    max_steps : stop short after this many steps; ``.time`` says where.
+
+    Returns
+    -------
+    SiteState
     """
+    require_uniform(parameters, "The integration in time")
     p = parameters
     state = state or SiteState(np.zeros(p.L), 1.0)
     if np.shape(state.profile) != (p.L,):
@@ -93,7 +104,17 @@ def _euler(rates: Record, old: np.ndarray, step: float, new: np.ndarray) -> None
 
 
 def stationary_sites(parameters: Parameters) -> SiteState:
-    """The steady state, with its boundary layers: implicit steps in time that grow into Newton's method."""
+    """The steady state, with its boundary layers: implicit steps in time that grow into Newton's method.
+
+    Parameters
+    ----------
+    parameters : the model, without a layout.
+
+    Returns
+    -------
+    SiteState
+    """
+    require_uniform(parameters, "stationary_sites")
     p, bulk = parameters, mean_field(parameters)
     profile = mean_field_profile(p)
     if bulk.current == 0:
@@ -116,8 +137,8 @@ def _implicit_step(p: Parameters, density: np.ndarray, step: float) -> tuple[np.
     bonds = density[:-1] * (1 - density[1:])
     level, nudged = _fuel_levels(p, bonds.mean() * np.array([1, 1 + 1e-7]))
     k = p.a * p.T_bar * level
-    reservoir = (p.N - p.M * density.sum()) / (p.L * p.M / 2)
-    supply = math.tanh(reservoir)  # left negative when overdrawn, so that the iteration is pushed back
+    # Left negative when the reservoir is overdrawn, so that the iteration is pushed back.
+    supply = float(supplies(p.N - p.M * density.sum(), p.sites))
     currents = np.concatenate([[p.alpha0 * supply * (1 - density[0])], k * bonds, [p.beta * density[-1]]])
 
     forward, backward = k * (1 - density[1:]), k * density[:-1]

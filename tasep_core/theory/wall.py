@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..compiling import inlined, kernel
-from ..parameters import Parameters
-from ..rates import Record, as_rates, refuel_rate
+from ..parameters import Parameters, layout_obstacle
+from ..rates import Record, as_rates, refuel_rate, supplies, supply
 from .bulk import bulk_density
 
 _LOWEST_WALL = 0.1  # ρ₊ − ρ₋; a lower wall is lost in the noise of its plateaus
@@ -42,6 +42,8 @@ class WallTheory:
 def wall_theory_obstacle(parameters: Parameters) -> str | None:
     """Why the wall theory does not apply, or None if it does."""
     p = parameters
+    if obstacle := layout_obstacle(p, "The wall theory"):
+        return obstacle
     if p.M > 1:
         return f"The wall theory is for one lattice; M is {p.M}."
     if min(p.alpha0, p.beta, p.N, p.V0, p.a) < 1e-100:
@@ -52,7 +54,20 @@ def wall_theory_obstacle(parameters: Parameters) -> str | None:
 
 
 def wall_theory(parameters: Parameters) -> WallTheory:
-    """Solve the wall theory. Raises a ValueError that says why where it does not apply."""
+    """Solve the wall theory.
+
+    Parameters
+    ----------
+    parameters : one uniform lattice, with β well below α*.
+
+    Returns
+    -------
+    WallTheory
+
+    Raises
+    ------
+    ValueError : with the reason, where it does not apply.
+    """
     if obstacle := wall_theory_obstacle(parameters):
         raise ValueError(obstacle)
     L = parameters.L
@@ -82,7 +97,7 @@ def wall_theory(parameters: Parameters) -> WallTheory:
 
 
 def _entry_rates(p: Parameters, particles: np.ndarray) -> np.ndarray:
-    return p.alpha0 * np.tanh(np.maximum(p.N - particles, 0) / (p.L / 2))
+    return p.alpha0 * supplies(np.maximum(p.N - particles, 0), p.L)
 
 
 @kernel
@@ -111,8 +126,8 @@ def _sparse_plateau(rates: Record, k: float, sites: int, available: float, guess
     scale, highest = rates.L / 2, min(0.5, available / sites)
     density = min(guess, highest)
     for _ in range(100):
-        supply = math.tanh((available - sites * density) / scale)
-        step = (k * density - rates.alpha0 * supply) / (k + rates.alpha0 * (1 - supply**2) * sites / scale)
+        share = supply(available - sites * density, rates.L)
+        step = (k * density - rates.alpha0 * share) / (k + rates.alpha0 * (1 - share**2) * sites / scale)
         density, before = min(density - step, highest), density
         if abs(density - before) <= 1e-8 * density:
             break

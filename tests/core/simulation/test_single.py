@@ -30,7 +30,7 @@ def state_of(run):
 
 
 def assert_lists_match_the_lattices(run):
-    state = run._state
+    state = run._run.state
     now, sites = state.scalars[0], state.sites
     real = [i for i in range(FIRST_SITE, len(sites)) if sites[i] != EDGE]
     assert len(real) == run.occupancy.size

@@ -1,0 +1,80 @@
+"""A layout and its parameters as arrays, for the simulation and the theory alike."""
+
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from .parameters import Parameters
+from .rates import NEGLIGIBLE
+from .tracks import Fuel, Layout
+
+
+class LayoutArrays(NamedTuple):
+    """Arrays per site list each track once, one after the other. None may be written to."""
+
+    speeds: np.ndarray  # per site
+    fuels: np.ndarray  # per site, the number of its fuel
+    starts: np.ndarray  # per track its first site, and last the number of sites
+    lengths: np.ndarray  # per track, as are the rest
+    copies: np.ndarray
+    entries: np.ndarray
+    exits: np.ndarray  # exit·w_L
+
+
+class Tanks(NamedTuple):
+    """Per fuel, the constants of V_s = greatest_rate·E/(half_empty + E), where E = capacity − T_s."""
+
+    capacity: np.ndarray
+    greatest_rate: np.ndarray
+    half_empty: np.ndarray
+
+
+def layout_of(parameters: Parameters) -> Layout:
+    """The layout, for code that cannot do without one."""
+    if parameters.layout is None:
+        raise ValueError("These parameters have no layout.")
+    return parameters.layout
+
+
+@lru_cache(maxsize=8)
+def layout_arrays(layout: Layout) -> LayoutArrays:
+    """The layout's numbers."""
+    tracks, number = layout.tracks, {name: i for i, name in enumerate(layout.fuel_names)}
+    lengths = np.array([track.L for track in tracks])
+    arrays = LayoutArrays(
+        speeds=without_negligible(np.concatenate([track.speeds for track in tracks])),
+        fuels=np.concatenate([[number[name] for name in t.fuels] if t.fuels else [0] * t.L for t in tracks]),
+        starts=np.append(0, lengths.cumsum()),
+        lengths=lengths,
+        copies=np.array([track.copies for track in tracks]),
+        entries=without_negligible(np.array([track.entry for track in tracks])),
+        exits=without_negligible(np.array([track.exit * track.speeds[-1] for track in tracks])),
+    )
+    for array in arrays:
+        array.flags.writeable = False
+    return arrays
+
+
+@lru_cache(maxsize=8)
+def fuel_counts(layout: Layout) -> np.ndarray:
+    """The carriers of each fuel (columns) that a particle spends on passing each track (rows)."""
+    listed, fuels = layout_arrays(layout), len(layout.fuel_names)
+    return np.array([np.bincount(listed.fuels[first : end - 1], None, fuels) for first, end in pairwise(listed.starts)])
+
+
+def tanks_of(parameters: Parameters) -> Tanks:
+    """T̄_s = max(1, ⌊f_s·T̄ + ½⌋), V0·r_s and b·f_s. At V0 = ∞ every fuel is unlimited."""
+    p = parameters
+    fuels = list((layout_of(p).fuels or {"": Fuel()}).values())
+    shares = np.array([fuel.share for fuel in fuels])
+    refuels = np.array([fuel.share if fuel.refuel is None else fuel.refuel for fuel in fuels])
+    capacity = np.maximum(np.floor(shares * p.T_bar / shares.sum() + 0.5), 1).astype(np.int64)
+    greatest = np.full(len(fuels), np.inf) if np.isinf(p.V0) else p.V0 * (refuels / refuels.sum())
+    return Tanks(capacity, without_negligible(greatest), p.b * (shares / shares.sum()))
+
+
+def without_negligible(rates: np.ndarray | float) -> np.ndarray:
+    """Zero for each rate that is too small ever to act."""
+    return np.where(np.less(rates, NEGLIGIBLE), 0.0, rates)
