@@ -1,9 +1,12 @@
 """Starting states by name."""
 
-from .parameters import Parameters
+import numpy as np
+
+from .parameters import Parameters, check_parameters
 from .ranges import quote
 from .simulation.start import EMPTY, Start
 from .theory.bulk import mean_field, mean_field_profile
+from .theory.layouts import layout_theory
 
 STARTS = ("empty", "full", "steady")
 
@@ -18,12 +21,23 @@ def check_start(name: object) -> str:
 def starting_state(parameters: Parameters, name: str) -> Start:
     """The start for a `Simulation`.
 
-    "empty" and "full" have a full tank; "full" packs as many particles as there are against the exits.
-    "steady" draws each site from the mean-field profile, which shortens the transient but does not end it.
+    Parameters
+    ----------
+    parameters : the model.
+    name : "empty" and "full" have a full tank; "full" packs as many particles as there are against the exits.
+        "steady" draws each site from the mean-field profile, which shortens the transient but does not end it.
+
+    Returns
+    -------
+    Start
     """
     match check_start(name):
         case "full":
             return Start(density=1.0)
+        case "steady" if check_parameters(parameters).layout:
+            state = layout_theory(parameters)
+            density = np.concatenate([track.profile for track in state.tracks])
+            return Start(np.nan_to_num(density), np.nan_to_num(list(state.fuel_levels.values())))
         case "steady":
             return Start(mean_field_profile(parameters), mean_field(parameters).fuel_level)
     return EMPTY

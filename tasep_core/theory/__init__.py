@@ -6,6 +6,7 @@ from .cuts import PhaseSpan, cut_points, phase_spans
 from .exact import ExactTasep, exact_tasep
 from .fluctuations import dip_frequency, pinning_rate, shock_spectrum
 from .fuel import FuelTheory, fuel_theory
+from .layouts import layout_theory
 from .noise import NoiseSpectrum, noise_spectrum
 from .regions import PhaseRegions, phase_regions
 from .sites import SiteState, evolve_sites, stationary_sites
@@ -28,6 +29,7 @@ __all__ = [
     "exact_tasep",
     "fuel_onset",
     "fuel_theory",
+    "layout_theory",
     "mean_field_grid",
     "mean_field_profile",
     "noise_spectrum",

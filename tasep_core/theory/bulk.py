@@ -1,61 +1,68 @@
 """The paper's mean-field theory."""
 
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+import warnings
+from dataclasses import fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..parameters import Parameters
+from ..parameters import Parameters, check_parameters, require_uniform
 from ..ranges import Range
 from ..rates import as_rates, checked_array, rate_grid
 from . import balance
+from .layouts import layout_theory
+from .states import MeanField
 
 PHASES = ("LD", "HD", "MC", "SP")
 FUEL_LIMITED_BELOW = 0.9
-
-Name = TypeVar("Name")
-Number = TypeVar("Number")
-
-
-@dataclass(frozen=True)
-class MeanField(Generic[Name, Number]):
-    """A mean-field steady state, or arrays of them.
-
-    Attributes
-    ----------
-    phase : "LD" (low density), "HD" (high density), "MC" (maximal current) or "SP" (shock phase).
-    density : particles per site, ρ.
-    current : particles per second through one lattice, J.
-    fuel_level : T/T̄.
-    entry_rate : α, in 1/s.
-    wall_position : x in [0, 1], nan outside SP.
-    alpha_star : α*, the boundary rate above which the current is maximal, in 1/s.
-    plateau : the bulk density on the sparse side, ≤ ½. The dense side has one minus it.
-    """
-
-    phase: Name
-    density: Number
-    current: Number
-    fuel_level: Number
-    entry_rate: Number
-    wall_position: Number
-    alpha_star: Number
-    plateau: Number
 
 
 def mean_field(parameters: Parameters) -> MeanField[str, float]:
     """The steady state in mean-field theory.
 
     Where a rate is zero and the true state depends on the start, this is the limit of a small rate.
+
+    Parameters
+    ----------
+    parameters : the model.
+
+    Returns
+    -------
+    MeanField : with a layout the result of `theory.layout_theory`, which has ``.tracks`` and ``.fuel_levels`` too.
+        If its equations did not converge, ``.converged`` is False and there is a RuntimeWarning.
     """
+    if check_parameters(parameters).layout:
+        state = layout_theory(parameters)
+        if not state.converged:
+            warnings.warn(f"The site equations did not converge for {parameters}.", RuntimeWarning, stacklevel=2)
+        return state
     phase, *values = _solve(as_rates([parameters]))[:, 0].tolist()
     return MeanField(PHASES[int(phase)], *values)
 
 
 def mean_field_grid(parameters: Parameters, **varied: ArrayLike) -> MeanField[np.ndarray, np.ndarray]:
-    """`mean_field` with some parameters replaced by arrays, which are broadcast together."""
-    return mean_field_of(rate_grid(parameters, **varied))
+    """`mean_field` at many points.
+
+    Parameters
+    ----------
+    parameters : the model. With a layout, each point takes milliseconds, and one that does not converge is nan.
+    varied : arrays that replace some of the parameters, and are broadcast together.
+
+    Returns
+    -------
+    MeanField : of arrays.
+    """
+    grid = rate_grid(replace(check_parameters(parameters), layout=None), **varied)
+    if parameters.layout is None:
+        return mean_field_of(grid)
+    if fixed := varied.keys() & {"L", "M"}:
+        raise ValueError(f"The layout sets {min(fixed)}, so it cannot be varied.")
+    states = [layout_theory(replace(parameters, **{name: point[name] for name in varied})) for point in grid.flat]
+    phase, *values = ([getattr(state, field.name) for state in states] for field in fields(MeanField))
+    known = np.reshape([state.converged for state in states], grid.shape)
+    return MeanField(
+        np.reshape(phase, grid.shape), *(np.where(known, np.reshape(x, grid.shape), np.nan) for x in values)
+    )
 
 
 def mean_field_of(rates: np.ndarray) -> MeanField[np.ndarray, np.ndarray]:
@@ -65,7 +72,18 @@ def mean_field_of(rates: np.ndarray) -> MeanField[np.ndarray, np.ndarray]:
 
 
 def mean_field_profile(parameters: Parameters) -> np.ndarray:
-    """The density of each site: flat, or two plateaus and a sharp wall."""
+    """The density of each site in mean-field theory.
+
+    Parameters
+    ----------
+    parameters : the model.
+
+    Returns
+    -------
+    ndarray : flat, or two plateaus and a sharp wall. With a layout, the profile of its first track.
+    """
+    if check_parameters(parameters).layout:
+        return layout_theory(parameters).tracks[0].profile.copy()
     state, L = mean_field(parameters), parameters.L
     if state.phase != "SP":
         return np.full(L, state.density)
@@ -74,17 +92,47 @@ def mean_field_profile(parameters: Parameters) -> np.ndarray:
 
 
 def bulk_density(parameters: Parameters, rate: ArrayLike) -> np.ndarray:
-    """𝒟(r): the low density that an entry rate r sustains. It is ½ from α* on."""
+    """𝒟(r): the low density that an entry rate r sustains.
+
+    Parameters
+    ----------
+    parameters : the model, without a layout.
+    rate : r in 1/s, one or many.
+
+    Returns
+    -------
+    ndarray : in the shape of `rate`. It is ½ from α* on.
+    """
     return _plateaus(parameters, rate)[0]
 
 
 def bulk_current(parameters: Parameters, rate: ArrayLike) -> np.ndarray:
-    """𝒥(r): the current when an entry or exit rate r limits the flow. It is α*/2 from α* on."""
+    """𝒥(r): the current when an entry or exit rate r limits the flow.
+
+    Parameters
+    ----------
+    parameters : the model, without a layout.
+    rate : r in 1/s, one or many.
+
+    Returns
+    -------
+    ndarray : in the shape of `rate`. It is α*/2 from α* on.
+    """
     return _plateaus(parameters, rate)[1]
 
 
 def fuel_onset(parameters: Parameters) -> float:
-    """α_LR = β_LR, the paper's estimate of the boundary rate at which fuel starts to limit the flow."""
+    """α_LR = β_LR, the paper's estimate of the boundary rate at which fuel starts to limit the flow.
+
+    Parameters
+    ----------
+    parameters : the model, without a layout.
+
+    Returns
+    -------
+    float : T̄V0/((T̄ + b)(L − 1)M), in 1/s.
+    """
+    require_uniform(parameters, "The estimate of the onset")
     p = parameters
     return p.T_bar * p.V0 / ((p.T_bar + p.b) * (p.L - 1) * p.M)
 

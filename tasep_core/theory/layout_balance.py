@@ -1,0 +1,184 @@
+"""Tracks coupled by the fuels and the reservoir, in the steady state.
+
+At a given entry rate, each fuel's level x_s must make its refuelling V_s meet the demand D_s = Σ_t copies·sites·J_t.
+That is solved for y = log(x/(1 − x)) by implicit steps of dy/dt = log(V/D), which grow into Newton's method. The entry
+rate then follows from the reservoir. Where the particles on the tracks jump with it, walls take up the difference.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit
+
+from ..layout_rates import fuel_counts, layout_arrays, layout_of, tanks_of, without_negligible
+from ..parameters import Parameters
+from ..rates import supplies
+from .track_equations import DENSITY, HOLES, LANES, Tracks, close_in, find_currents, find_profiles
+
+_BALANCED = 1e-11  # the greatest |log(D/V)|
+_ENTRY_RATE_KNOWN = 1e-10
+_SOLVED = 1e-5  # the greatest relative error of any equation in a result
+
+
+class Flow(NamedTuple):
+    """The currents of the open tracks at one entry rate and one set of fuel levels."""
+
+    entry_rate: float
+    logits: np.ndarray  # y, per fuel that is being spent
+    tracks: Tracks
+    brackets: np.ndarray
+    control: np.ndarray  # per rate, ∂ log J/∂ log k
+
+    @property
+    def currents(self) -> np.ndarray:
+        return self.brackets[:, 0]
+
+
+class LayoutEquations:
+    """The equations for the *open* tracks: those on which no rate is zero. The others carry no current.
+
+    Arrays per rate hold k_0…k_L of each open track in turn.
+    """
+
+    def __init__(self, parameters: Parameters, pairs: bool = True) -> None:
+        p, layout = parameters, layout_of(parameters)
+        listed, tanks, fuels = layout_arrays(layout), tanks_of(p), len(layout.fuel_names)
+        self.parameters, self.footprint, self.pairs = p, layout.footprint, pairs
+        self.site_rates = without_negligible(listed.speeds * (p.a * p.T_bar) * (tanks.greatest_rate > 0)[listed.fuels])
+        self.site_rates[listed.starts[1:] - 1] = without_negligible(listed.exits * p.beta)
+        self.is_fed = (without_negligible(listed.entries * p.alpha0) > 0) & (p.N > 0)
+        self.is_open = self.is_fed & (np.minimum.reduceat(self.site_rates, listed.starts[:-1]) > 0)
+
+        sites, lengths = np.repeat(self.is_open, listed.lengths), listed.lengths[self.is_open]
+        self.copies, self.starts = listed.copies[self.is_open], np.append(0, np.cumsum(lengths + 1))
+        before = lengths.cumsum() - lengths
+        self._full_rates = np.insert(self.site_rates[sites], before, listed.entries[self.is_open])
+        use = fuel_counts(layout)[self.is_open] * self.copies[:, None]
+        self.spent = np.flatnonzero(use.any(axis=0) & np.isfinite(tanks.greatest_rate))
+        self._use, self._greatest = use[:, self.spent], tanks.greatest_rate[self.spent]
+        self._half_empty = np.maximum(tanks.half_empty / tanks.capacity, 1e-6)[self.spent]  # b = 0 as a limit
+        # Each rate has a factor: a fuel's level, or 1, or the entry rate.
+        factor_of_fuel = np.full(fuels, len(self.spent))
+        factor_of_fuel[self.spent] = range(len(self.spent))
+        self._factors = np.insert(factor_of_fuel[listed.fuels[sites]], before, len(self.spent) + 1)
+        self._factors[self.starts[1:] - 1] = len(self.spent)
+        self._cells = np.repeat(np.arange(len(lengths)), lengths + 1) * (len(self.spent) + 2) + self._factors
+        self._work = np.zeros((3, 2, p.L + self.footprint + 2))
+        self._lanes = np.zeros((self.footprint + 2, LANES))
+
+    def flow(self, entry_rate: float, logits: np.ndarray) -> Flow:
+        """The currents with these fuel levels, whether or not they balance."""
+        rates = self._full_rates * np.append(expit(logits), [1, entry_rate])[self._factors]
+        tracks = Tracks(np.maximum(rates, 1e-200), self.starts, self.footprint, self.pairs)
+        flow = Flow(entry_rate, logits, tracks, np.empty((len(self.copies), 2)), np.empty(len(rates)))
+        find_currents(tracks, flow.brackets, flow.control, self._work, self._lanes)
+        np.nan_to_num(flow.control, copy=False, posinf=0, neginf=0)
+        return flow
+
+    def balanced(self, entry_rate: float, near: Flow | None = None, tolerance: float = _BALANCED) -> Flow:
+        """The flow whose demand for each fuel is met, searched for from the levels of `near`."""
+        flow, step = self.flow(entry_rate, near.logits if near else np.zeros(len(self.spent))), 1e4
+        excess = self._excess_demand(flow)
+        for _ in range(300):
+            if np.abs(excess).max(initial=0) <= tolerance:
+                break
+            jacobian = self._jacobian(flow)
+            while np.abs(change := np.linalg.solve(jacobian + np.eye(len(excess)) / step, -excess)).max() > 4:
+                step /= 2
+            # Against the flow of time lie unstable states, and a poor forecast means that a bottleneck has moved.
+            trial = self.flow(entry_rate, flow.logits + change)
+            new_excess = self._excess_demand(trial)
+            miss = np.linalg.norm(new_excess + change / step) / np.linalg.norm(excess)
+            if miss < 1 or np.abs(change).max() < 1e-12:
+                flow, excess = trial, new_excess
+            step = min(step * 8, 1e12) if miss < 0.5 else min(step, np.abs(change).max() / np.abs(excess).max()) / 2
+        return flow
+
+    def _excess_demand(self, flow: Flow) -> np.ndarray:
+        """log(D/V), where V = greatest·e/(half_empty + e) for the empty share e."""
+        empty = expit(-flow.logits)
+        return np.log(flow.currents @ self._use / self._greatest) + np.log1p(self._half_empty / empty)
+
+    def _current_slopes(self, flow: Flow) -> np.ndarray:
+        """∂ log J_t/∂y_s."""
+        sums = np.bincount(self._cells, flow.control, len(self.copies) * (len(self.spent) + 2))
+        return sums.reshape(len(self.copies), len(self.spent) + 2)[:, :-2] * expit(-flow.logits)
+
+    def _jacobian(self, flow: Flow) -> np.ndarray:
+        demands, empty = self._use.T * flow.currents, expit(-flow.logits)
+        by_supply = expit(flow.logits) * self._half_empty / (self._half_empty + empty)
+        return demands / demands.sum(axis=1, keepdims=True) @ self._current_slopes(flow) + np.diag(by_supply)
+
+    def fuel_control(self, flow: Flow) -> np.ndarray:
+        """∂ log J_t/∂ log V_s for each spent fuel's greatest refuelling rate, with all levels free to follow."""
+        return np.linalg.lstsq(self._jacobian(flow).T, self._current_slopes(flow).T)[0].T
+
+    def profiles(self, flow: Flow) -> np.ndarray:
+        """The rows HOLES and DENSITY, with a column per rate."""
+        profiles = np.empty((2, self.starts[-1]))
+        find_profiles(flow.tracks, flow.brackets, profiles, self._work)
+        profiles[DENSITY, self.starts[:-1]] = 0
+        return profiles
+
+    def particles(self, profiles: np.ndarray) -> np.ndarray:
+        """On one copy of each open track."""
+        return np.add.reduceat(profiles[DENSITY], self.starts[:-1])
+
+    def steady_state(self, available: float) -> tuple[Flow, np.ndarray, bool]:
+        """The flow and profiles when open tracks and reservoir share `available` particles, and if they were found."""
+        alpha0, room = self.parameters.alpha0, self.parameters.sites / self.footprint
+        tried: dict[float, tuple[Flow, np.ndarray, float]] = {}
+
+        def surplus(log_share: float) -> float:
+            """α/α0, less what the reservoir allows. It rises with α."""
+            if log_share not in tried:
+                near = tried[min(tried, key=lambda other: abs(other - log_share))][0] if tried else None
+                flow = self.balanced(alpha0 * math.exp(log_share), near)
+                profiles = self.profiles(flow)
+                allowed = float(supplies(available - self.particles(profiles) @ self.copies, room))
+                difference = (math.exp(log_share) - allowed) / (math.exp(log_share) + abs(allowed))
+                tried[log_share] = flow, profiles, 0.0 if abs(difference) < _ENTRY_RATE_KNOWN else difference
+            return tried[log_share][2]
+
+        high = low = math.log(supplies(available, room))
+        while surplus(low) > 0 and low > -300:
+            high, low = low, low - 1 - (high - low)
+        root = (
+            brentq(surplus, low, high, xtol=_ENTRY_RATE_KNOWN, disp=False) if surplus(low) < 0 < surplus(high) else low
+        )
+        flow, profiles, difference = tried[root]
+        wanted = available - room / 2 * math.atanh(min(math.exp(root), 1 - 1e-16))
+        others = [share for share in tried if tried[share][2] * difference < 0]
+        if others:
+            other = tried[min(others, key=lambda share: abs(share - root))]
+            sparse, dense = (tried[root], other) if difference < 0 else (other, tried[root])
+            flow, profiles = dense[0], self._with_walls(dense[0], sparse[1], dense[1], wanted)
+        held = self.particles(profiles) @ self.copies
+        counted = abs(difference) < _SOLVED or abs(held - wanted) < _SOLVED * held
+        return flow, profiles, bool(counted and self._error(flow, profiles) < _SOLVED)
+
+    def _with_walls(self, flow: Flow, sparse: np.ndarray, dense: np.ndarray, wanted: float) -> np.ndarray:
+        """Profiles between two that carry the same currents, with `wanted` particles. Walls share them evenly."""
+        rooms, profiles = np.maximum(self.particles(dense) - self.particles(sparse), 0), sparse.copy()
+        filled = (wanted - self.particles(sparse) @ self.copies) / max(rooms @ self.copies, 1e-300)
+        for track in np.flatnonzero(rooms):
+            places, current = slice(*self.starts[track : track + 2]), flow.currents[track]
+            rates = np.append(math.inf, flow.tracks.rates[places][1:])  # the count decides, not the entry
+            self._work[:, HOLES], self._work[:, DENSITY] = 1, 0
+            self._work[:2, :, : len(rates)] = sparse[:, places], dense[:, places]
+            close_in(rates, current, current, min(filled, 1) * rooms[track], self.footprint, self.pairs, self._work)
+            profiles[:, places] = self._work[0, :, : len(rates)]
+        profiles[DENSITY, self.starts[:-1]] = 0
+        return profiles
+
+    def _error(self, flow: Flow, profiles: np.ndarray) -> float:
+        """The greatest relative error of a bond's current, the holes' sum, or a fuel's balance."""
+        errors = [np.abs(self._excess_demand(flow)).max(initial=0)]
+        for first, end, current in zip(self.starts[:-1], self.starts[1:], flow.currents, strict=True):
+            (u, density), rates = profiles[:, first + 1 : end], flow.tracks.rates[first:end]
+            h, r = np.append(u[1:], 1), np.append(density, np.zeros(self.footprint))[self.footprint :]
+            moving = h - u * u / (u + r) if self.pairs else density * h / (h + r)
+            errors += [np.abs(rates * np.append(u[0], moving) / current - 1).max(), np.abs(h + r - u - density).max()]
+        return float(np.max(errors))
