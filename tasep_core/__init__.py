@@ -1,6 +1,6 @@
 """The exclusion process with limited particles and fuel carriers (arXiv:1201.2855).
 
-The public names are those listed here, in `tasep_core.theory` and in `tasep_core.analysis`.
+The public names are those listed here, in `tasep_core.theory`, `tasep_core.analysis` and `tasep_core.genes`.
 """
 
 from importlib import import_module
@@ -13,6 +13,7 @@ from .settings import Settings, load_settings
 from .simulation.single import Simulation
 from .starts import starting_state
 from .theory.bulk import MeanField, mean_field
+from .track_files import load_layout, load_track, suggested_parameters
 from .tracks import Fuel, Layout, Track
 from .version import __version__
 
@@ -32,12 +33,15 @@ __all__ = [
     "TimeSeries",
     "Track",
     "__version__",
+    "load_layout",
     "load_settings",
     "load_sweep",
+    "load_track",
     "mean_field",
     "measure",
     "save_sweep",
     "starting_state",
+    "suggested_parameters",
     "sweep",
     "time_series",
 ]

@@ -3,26 +3,36 @@
 import json
 import math
 import re
-import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
+from urllib.parse import quote as percent_encoded
 
 from .files import PathLike, decode_text
+from .keys import match_name, members
+from .layout_json import layout_as_json, layout_from_json
+from .layout_links import LINK_KEYS, layout_as_link, layout_from_link
 from .parameters import RANGES, SEED, Parameters
 from .ranges import Range, format_number, quote
 from .starts import check_start
 from .version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # it adds the layout; settings without one are written as version 1
 MAX_FILE_BYTES = 65_536
+MAX_LAYOUT_FILE_BYTES = 64 * 2**20
 MAX_LINK_LENGTH = 2_000
 NAMES = (*RANGES, "seed", "start")
 
 _FILE_KEYS = ("version", "parameters", "seed", "start", "tasep_lab_version")
-_SYMBOLS = {"α0": "alpha0", "β": "beta", "t\u0304": "tbar"}
+_MENTIONS_LAYOUT = re.compile(rb"\0*".join(bytes([letter]) for letter in b"layout"), re.IGNORECASE)  # in any encoding
+# Keys that mail, advertising and social platforms add to the links that pass through them.
+_TRACKING = re.compile(
+    r"(utm|mtm|pk|mc|hsa|ga|gad|oly|vero|mkt|fb|ref|trk|sc|ns|at)_.*|_.+|.*cl(k|ick)?_?id|[gw]braid|gclsrc|srsltid|igsh(id)?"
+    r"|mibextid|si|ref|trk|cmpid|s_kwcid|epik|sfnsn|spm|usp|authuser|source",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -45,45 +55,61 @@ class Settings:
         seed: Any = changes.pop("seed", self.seed)
         start: Any = changes.pop("start", self.start)
         numbers: Any = {name: RANGES[name].parse(value) for name, value in changes.items()}
+        for name in ("L", "M") if self.parameters.layout else ():
+            if numbers.get(name, fixed := getattr(self.parameters, name)) != fixed:
+                raise ValueError(f"The layout sets {name} = {fixed}; got {numbers[name]}. Change its tracks instead.")
         seed = None if seed is None else SEED.parse(seed)
         return Settings(replace(self.parameters, **numbers), seed, start)
 
     def to_json(self) -> str:
         """The text of a settings file."""
-        content = {"version": FORMAT_VERSION, "parameters": parameters_as_json(self.parameters)}
+        content = {"version": self._version, "parameters": parameters_as_json(self.parameters)}
         content |= {"seed": self.seed, "start": self.start, "tasep_lab_version": __version__}
-        return json.dumps({key: value for key, value in content.items() if value is not None}, indent=2) + "\n"
+        text = _json_text({key: value for key, value in content.items() if value is not None}) + "\n"
+        if len(text) > MAX_LAYOUT_FILE_BYTES:
+            raise ValueError(f"A settings file holds {MAX_LAYOUT_FILE_BYTES // 2**20} MiB: shorten the sites' labels.")
+        return text
 
     def to_query(self) -> str:
-        """The part of a link after the question mark. It names every parameter, so defaults may change."""
+        """The part of a link after the question mark. It names every parameter, so defaults may change.
+
+        Raises
+        ------
+        ValueError : if the layout is too large for a link.
+        """
         values = {name: format_number(value) for name, value in asdict(self.parameters).items()}
+        if layout := self.parameters.layout:
+            values = {name: text for name, text in values.items() if name not in ("L", "M")} | layout_as_link(layout)
         values |= {name: str(getattr(self, name)) for name in ("seed", "start") if getattr(self, name) is not None}
-        return urlencode(values | {"version": FORMAT_VERSION})
+        return urlencode(values | {"version": self._version}, safe=",:/", quote_via=percent_encoded)
+
+    @property
+    def _version(self) -> int:
+        return FORMAT_VERSION if self.parameters.layout else 1
 
 
-def parameters_as_json(parameters: Parameters) -> dict[str, float | str]:
-    """The parameters in strict JSON, which has no infinity."""
-    return {name: "inf" if math.isinf(value) else value for name, value in asdict(parameters).items()}
+def parameters_as_json(parameters: Parameters) -> dict[str, Any]:
+    """The parameters in strict JSON, which has no infinity. The key "layout" is there only with a layout."""
+    numbers = {name: "inf" if math.isinf(value) else value for name, value in asdict(parameters).items()}
+    return numbers | ({"layout": layout_as_json(parameters.layout)} if parameters.layout else {})
 
 
-def match_name(key: str, names: Collection[str]) -> str:
-    """The one of `names` that `key` spells, in any letter case and with or without separators."""
-
-    def plain(text: str) -> str:
-        text = re.sub(r"[\s_\-\u200b\ufeff]", "", unicodedata.normalize("NFKC", text[:100]).casefold())
-        return _SYMBOLS.get(text, text)
-
-    for name in names:
-        if plain(name) == plain(key):
-            return name
-    raise ValueError(f"Unknown key {quote(key)}; the keys are {', '.join(names)}.")
+def _json_text(value: object, indent: str = "\n") -> str:
+    """Indented JSON that keeps a list of plain values on one line."""
+    inner = indent + "  "
+    if isinstance(value, dict):
+        items = (f"{inner}{json.dumps(key)}: {_json_text(item, inner)}" for key, item in value.items())
+        return "{" + ",".join(items) + indent + "}"
+    if isinstance(value, list) and isinstance(value[0], dict):
+        return "[" + ",".join(inner + _json_text(item, inner) for item in value) + indent + "]"
+    return json.dumps(value)
 
 
 def load_settings(path: PathLike) -> Settings:
     """Read a settings file. Whatever is wrong with it raises a ValueError that says what."""
     try:
         with Path(path).expanduser().open("rb") as file:
-            return read_settings(file.read(MAX_FILE_BYTES + 1))
+            return read_settings(file.read(MAX_LAYOUT_FILE_BYTES + 1))
     except OSError as error:
         raise ValueError(f"Cannot read {path}: {error.strerror}.") from None
     except ValueError as error:
@@ -92,8 +118,11 @@ def load_settings(path: PathLike) -> Settings:
 
 def read_settings(data: bytes) -> Settings:
     """Read the content of a settings file. What it leaves out takes its default."""
-    if len(data) > MAX_FILE_BYTES:
-        raise ValueError(f"A settings file must be at most {MAX_FILE_BYTES // 1024} KiB; this one is larger.")
+    if len(data) > MAX_LAYOUT_FILE_BYTES or (len(data) > MAX_FILE_BYTES and not _MENTIONS_LAYOUT.search(data)):
+        raise ValueError(
+            f"A settings file must be at most {MAX_FILE_BYTES // 1024} KiB, or {MAX_LAYOUT_FILE_BYTES // 2**20} MiB "
+            "with a layout; this one is larger."
+        )
     text = decode_text(data).replace("\xa0", " ")
     if not text.strip():
         raise ValueError("The settings file is empty.")
@@ -108,54 +137,69 @@ def read_settings(data: bytes) -> Settings:
         ) from None
     except RecursionError:
         raise ValueError("This is not a settings file: it nests too deeply.") from None
-    top = _members(content, _FILE_KEYS, "A settings file", ' Rates and sizes go inside "parameters": {…}.')
+    top = members(content, _FILE_KEYS, "A settings file", ' Rates and sizes go inside "parameters": {…}.')
     _check_version(top.get("version", FORMAT_VERSION))
-    values = _members(top.get("parameters", ()), RANGES, '"parameters"')
-    return Settings().updated(values | {key: top[key] for key in ("seed", "start") if key in top})
+    values = members(top.get("parameters", ()), (*RANGES, "layout"), '"parameters"')
+    base = Settings()
+    if (layout := values.pop("layout", None)) is not None:
+        base = Settings(Parameters(layout=layout_from_json(layout)))
+        values = {name: value for name, value in values.items() if name not in ("L", "M")}  # they follow the tracks
+    return base.updated(values | {key: top[key] for key in ("seed", "start") if key in top})
 
 
-def read_query(query: str, base: Settings) -> tuple[Settings, list[str]]:
-    """Apply what is good in a link's query to `base`. Return the result and a message per thing left out."""
-    if len(query) > MAX_LINK_LENGTH:
+def read_query(query: str, base: Settings, extra_keys: Collection[str] = ()) -> tuple[Settings, list[str]]:
+    """Apply what is good in a link's query to `base`.
+
+    Parameters
+    ----------
+    query : the part after the question mark. Tracking keys, such as fbclid and utm_source, are passed over.
+    base : gives what the link leaves out. Its layout is dropped if the link gives L or M.
+    extra_keys : keys that the caller reads itself.
+
+    Returns
+    -------
+    The settings, and a message per thing that was left out.
+    """
+    exponents_kept = re.sub(r"(?<=[\d.][eE])\+", "%2B", query[: 8 * MAX_LINK_LENGTH])  # else a plus is a space
+    pairs = parse_qsl(exponents_kept, keep_blank_values=True)
+    pairs = [(key, text) for key, text in pairs if not _TRACKING.fullmatch(key)]
+    if len(query) > 8 * MAX_LINK_LENGTH or sum(len(key + text) + 2 for key, text in pairs) > MAX_LINK_LENGTH + 1:
         return base, [f"A link's settings must be at most {MAX_LINK_LENGTH} characters; got {len(query)}."]
     values: dict[str, str] = {}
     problems = []
-    for key, text in parse_qsl(query.replace("e+", "e%2B").replace("E+", "e%2B"), keep_blank_values=True):
+    for key, text in pairs:
         try:
-            name = match_name(key, (*NAMES, "version"))
+            name = match_name(key, (*NAMES, *LINK_KEYS, *extra_keys, "version"))
+            if name in extra_keys:
+                continue
             if values.get(name, text) != text:
                 raise ValueError(f"{name} is given twice, as {quote(values[name])} and {quote(text)}.")
             if name == "version":
                 _check_version(text)
-            else:
+                continue
+            if name in NAMES:
                 Settings(Parameters(L=2)).updated({name: text})
-                values[name] = text
+            values[name] = text
         except ValueError as error:
             problems.append(str(error))
+    sizes: dict[str, str] = {name: values.pop(name) for name in ("L", "M") if name in values}
+    of_layout = {name: values.pop(name) for name in LINK_KEYS if name in values}
+    settings = base.updated(values)
     try:
-        return base.updated(values), problems
-    except ValueError as error:  # L and M are each allowed, but not together
-        return base.updated({k: v for k, v in values.items() if k not in ("L", "M")}), [*problems, str(error)]
+        if sizes and "tracks" not in of_layout:
+            settings = replace(settings, parameters=replace(settings.parameters, layout=None)).updated(sizes)
+        if of_layout:
+            layout = layout_from_link(of_layout, settings.parameters.L, settings.parameters.M)
+            settings = replace(settings, parameters=replace(settings.parameters, layout=layout))
+            settings = settings.updated(sizes)
+    except ValueError as error:  # a bad layout, or L and M that are each allowed but not together
+        problems.append(str(error))
+    return settings, problems
 
 
 def _float(text: str) -> float | str:
     """A JSON fraction; one that overflows, or may be a count with a thousands point, stays text."""
     return text if math.isinf(float(text)) or re.fullmatch(r"\d+\.\d{3}", text) else float(text)
-
-
-def _members(content: object, names: Collection[str], what: str, hint: str = "") -> dict[str, Any]:
-    if not isinstance(content, tuple):
-        raise ValueError(f"{what} must be a JSON object, in braces; got {quote(content)}.")
-    pairs: Iterable[tuple[str, Any]] = content
-    members: dict[str, Any] = {}
-    for key, value in pairs:
-        try:
-            name = match_name(key, names)
-        except ValueError as error:
-            raise ValueError(f"{error}{hint}") from None
-        if members.setdefault(name, value) != value:
-            raise ValueError(f"{name} is given twice, as {quote(members[name])} and {quote(value)}.")
-    return members
 
 
 def _check_version(version: object) -> None:

@@ -1,9 +1,12 @@
 import json
 import math
+from dataclasses import replace
 
 import pytest
 
-from tasep_core import Parameters, Settings, load_settings
+from tasep_core import Fuel, Layout, Parameters, Settings, Track, load_settings
+from tasep_core.genes import GFP, back_translate, codon_table, gene_layout
+from tasep_core.layout_links import built_in_gene
 from tasep_core.settings import read_query, read_settings
 
 CLEAN = Settings(Parameters(alpha0=0.08, beta=0.04, N=600, V0=math.inf), seed=1)
@@ -38,7 +41,11 @@ def test_settings_survive_a_file_and_a_link():
         (b'{"parameters": {"beta": null}}', "beta must be"),
         (b'{"parameters": [1]}', "must be a JSON object"),
         (b'{"parameters": {"beta": 0,04}}', "not JSON at line 1"),
-        (b'{"version": 2}', "format version 2"),
+        (b'{"version": 3}', "format version 3"),
+        (b'{"parameters": {"layout": {"tracks": [{"speeds": [1, -1]}]}}}', "Track 1: Site 2: speed must be"),
+        (b'{"parameters": {"layout": {"tracks": [{"speed": [1, 1]}]}}}', "Track 1: Unknown key 'speed'"),
+        (b'{"parameters": {"layout": {"footprint": 2}}}', 'needs "tracks"'),
+        (b'{"parameters": {"layout": {"tracks": [{"speeds": [1, 1], "name": {}}]}}}', "name must be text"),
         (b'{"start": "\xe9"}', "save the file as UTF-8"),
         (b"", "is empty"),
         (b" \r\n", "is empty"),
@@ -64,3 +71,82 @@ def test_an_oversized_link_is_refused_whole():
     settings, problems = read_query("beta=1&" * 1000, Settings())
     assert settings == Settings()
     assert "at most 2000 characters" in problems[0]
+
+
+def test_a_link_may_carry_tracking_keys_and_keys_of_the_page():
+    tags = f"fbclid={'x' * 2100}&utm_source=a&UTM_Medium=b&gclid=1&msclkid=2&mc_eid=3&_hsenc=4&igshid=5"
+    assert read_query(f"beta=0.04&{tags}&Speed=10", Settings(), ["speed"]) == (Settings(Parameters(beta=0.04)), [])
+
+
+SLOW_SITES = Layout(
+    [
+        Track([1] * 500, name="rare & 1e+5, 50%/s: é").with_speeds({250: 1 / 3, 7: 1e-7, 8: 1e-7}),
+        Track([1, 0], copies=3, exit=2),
+    ],
+    10,
+)
+GENES = Layout(
+    [
+        built_in_gene("gfp-common", "ecoli").with_speeds({9: 0.1}),
+        replace(built_in_gene("gfp-rare", "ecoli"), entry=0.5),
+    ],
+    9,
+    codon_table("ecoli").fuels,
+)
+OWN_FUELS = Layout([Track([6.735, 2], ["1", "layout"])], fuels={"layout": Fuel(1.125), "1": Fuel(2, 0)})
+LARGE = gene_layout({str(i): back_translate(GFP[i:]) for i in range(20)})
+
+
+@pytest.mark.parametrize("layout", [SLOW_SITES, GENES, OWN_FUELS, LARGE])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_layout_survives_a_file(layout, encoding):
+    settings = Settings(Parameters(layout=layout), 7)
+    assert json.loads(settings.to_json())["version"] == 2
+    assert read_settings(settings.to_json().encode(encoding)) == settings
+
+
+@pytest.mark.parametrize("layout", [SLOW_SITES, GENES])
+def test_slow_sites_and_built_in_genes_survive_a_link(layout):
+    settings = Settings(Parameters(layout=layout), 7)
+    assert read_query(settings.to_query(), Settings()) == (settings, [])
+
+
+@pytest.mark.parametrize("layout", [OWN_FUELS, LARGE, Layout([Track([1 / i for i in range(1, 200)])])])
+def test_a_larger_layout_is_sent_to_the_settings_file(layout):
+    with pytest.raises(ValueError, match="Use a settings file"):
+        Settings(Parameters(layout=layout)).to_query()
+
+
+@pytest.mark.parametrize(
+    ("query", "layout"),
+    [
+        ("tracks=5,2-3:0.5,copies:2/2&footprint=2", Layout([Track([1, 0.5, 0.5, 1, 1], copies=2), Track([1, 1])], 2)),
+        ("L=4&M=2&footprint=3", Layout([Track([1] * 4, copies=2)], 3)),
+        ("L=4", None),
+        ("beta=1", SLOW_SITES),
+    ],
+)
+def test_a_typed_link_gives_its_layout(query, layout):
+    settings, problems = read_query(query, Settings(Parameters(layout=SLOW_SITES)))
+    assert (settings.parameters.layout, problems) == (layout, [])
+
+
+@pytest.mark.parametrize(
+    ("tracks", "message"),
+    [
+        ("5,6:1", "from 1 to 5"),
+        ("5,2:-1", "speed must be"),
+        ("5,2", "not like"),
+        ("gfp", "gfp-rare"),
+        ("1e6/9", "Track 2"),
+    ],
+)
+def test_a_bad_layout_in_a_link_is_named_and_the_rest_is_kept(tracks, message):
+    settings, [problem] = read_query(f"beta=1&tracks={tracks}", Settings())
+    assert settings == Settings(Parameters(beta=1))
+    assert message in problem
+
+
+def test_the_size_of_a_layout_cannot_be_typed_over():
+    with pytest.raises(ValueError, match="The layout sets L = 500; got 100"):
+        Settings(Parameters(layout=SLOW_SITES)).updated({"L": "100"})

@@ -1,0 +1,7 @@
+"""Genes as tracks: a codon is a site, the stop codon is the exit, and transfer RNA is the fuel."""
+
+from .building import back_translate, gene_layout, gene_track
+from .codon_tables import CodonTable, codon_table
+from .proteins import GFP
+
+__all__ = ["GFP", "CodonTable", "back_translate", "codon_table", "gene_layout", "gene_track"]
