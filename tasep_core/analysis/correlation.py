@@ -20,6 +20,13 @@ def autocorrelation(series: ArrayLike, max_lag: int) -> np.ndarray:
     return np.divide(covariance, covariance[0], out=np.full_like(covariance, np.nan), where=covariance[0] > 0)
 
 
+def time_to_one_over_e(correlation: np.ndarray, interval: float) -> float:
+    """The lag at which a correlation first falls to 1/e, by interpolation; nan if it never does."""
+    if not (after := int(np.argmax(correlation < 1 / math.e))):
+        return math.nan
+    return float(np.interp(1 / math.e, correlation[[after, after - 1]], [after, after - 1])) * interval
+
+
 def fit_decay(correlation: ArrayLike, interval: float) -> tuple[float, float]:
     """(τ, A) of A·exp(−t/τ), fitted from the first lag until the correlation falls below 0.1.
 

@@ -22,6 +22,16 @@ class Distribution:
     def variance(self) -> float:
         return float((self.values - self.mean) ** 2 @ self.probability)
 
+    @property
+    def skewness(self) -> float:
+        return float((self.values - self.mean) ** 3 @ self.probability) / self.variance**1.5
+
+    @property
+    def distance_from_gaussian(self) -> float:
+        """The largest gap between the cumulative probability and that of a Gaussian of the same mean and variance."""
+        gaussian = special.ndtr((self.values + 0.5 - self.mean) / np.sqrt(self.variance))
+        return float(np.abs(self.probability.cumsum() - gaussian).max())
+
     def mixed(self, other: "Distribution", share: float) -> "Distribution":
         """The distribution of both sets of samples together, when `other` has this share of them."""
         values, places = np.unique(np.concatenate([self.values, other.values]), return_inverse=True)

@@ -1,6 +1,8 @@
 """Power spectra."""
 
-from dataclasses import dataclass
+import itertools
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,6 +58,36 @@ class Spectrum:
         x, y = np.log(bins.omega[inside]), np.log(bins.power[inside])
         weights = (x - x.mean()) / ((x - x.mean()) ** 2).sum()
         return float(weights @ y), float(np.sqrt((weights**2 / bins.averaged[inside]).sum()))
+
+    def local_slopes(self, per_decade: int = 4) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """ω, d ln I/d ln ω and its standard error, from lines fitted in windows of equal width on a log axis.
+
+        The windows do not overlap, so the slopes are independent. One with under three frequencies is left out.
+        """
+        edges = self.omega[0] * 10 ** (np.arange(per_decade * np.log10(self.omega[-1] / self.omega[0])) / per_decade)
+        found = []
+        for low, high in itertools.pairwise(edges):
+            with suppress(ValueError):
+                found.append((np.sqrt(low * high), *self.slope(low, high)))
+        omega, slope, error = np.reshape(found, (-1, 3)).T
+        return omega, slope, error
+
+    def compensated(self, interval: float) -> "Spectrum":
+        """ω²I, in which dips stand out. ω is taken as (2/Δt)·sin(ωΔt/2), so that a sampled random walk is flat."""
+        return replace(self, power=self.power * (2 / interval * np.sin(self.omega * interval / 2)) ** 2)
+
+    def mean_power(self, low: float, high: float) -> float:
+        """The mean of I over the frequencies from `low` to `high`."""
+        inside = (self.omega >= low) & (self.omega <= high)
+        if not inside.any():
+            raise ValueError(f"The spectrum has no frequency from {low:g} to {high:g} rad/s.")
+        return float(self.power[inside].mean())
+
+    def log_distance(self, power: ArrayLike, low: float, high: float) -> float:
+        """The root mean square of log₁₀(`power`/I) from `low` to `high`, in ten bins a decade."""
+        own, other = self.binned(10), replace(self, power=np.asarray(power, float)).binned(10)
+        inside = (own.omega >= low) & (own.omega <= high)
+        return float(np.sqrt(np.mean(np.log10(other.power / own.power)[inside] ** 2)))
 
 
 def power_spectrum(series: ArrayLike, interval: float) -> Spectrum:

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from tasep_core import analysis
+from tasep_core import Estimate, analysis
+from tasep_core.analysis.correlation import time_to_one_over_e
+from tasep_core.analysis.phases import boundary_cells, phase_of_rates
+from tasep_core.analysis.resampling import jackknife, ratio
 from tests.support import SIGMAS
 
 
@@ -78,3 +81,49 @@ def test_distributions_merge_and_bin_without_losing_probability():
     edges, heights = merged.binned(20)
     assert heights == pytest.approx(np.histogram(samples, edges, density=True)[0])
     assert analysis.poisson_law(800, merged.values) == pytest.approx(stats.poisson(800).pmf(merged.values))
+
+
+def test_local_slopes_follow_the_bend_of_red_noise():
+    omega, slope, error = analysis.power_spectrum(red_noise(20, (200, 4296)), 1).local_slopes()
+    memory = math.exp(-1 / 20)
+    exact = -2 * memory * omega * np.sin(omega) / (1 + memory**2 - 2 * memory * np.cos(omega))
+    assert exact.min() < -1.9 < -0.2 < exact.max()
+    assert np.abs((slope - exact) / error).max() < SIGMAS < np.abs((slope - 0.94 * exact) / error).max()
+
+
+def test_a_sampled_random_walk_is_flat_once_compensated():
+    steps = np.random.default_rng(1).standard_normal((200, 1024))
+    walks = (steps - steps.mean(axis=1, keepdims=True)).cumsum(axis=1)  # each ends where it began
+    flat = analysis.power_spectrum(walks, 3).compensated(3)
+    for low in (0.1, 0.9):
+        assert flat.mean_power(low, low + 0.1) == pytest.approx(1 / 3, rel=SIGMAS / math.sqrt(200 * 48))
+    assert flat.log_distance(2 * flat.power, 0.01, 1) == pytest.approx(math.log10(2))
+
+
+def test_the_shape_of_a_distribution():
+    values = np.arange(200)
+    geometric, binomial = (
+        analysis.Distribution(values, law.pmf(values)) for law in (stats.geom(0.2), stats.binom(199, 0.5))
+    )
+    assert geometric.skewness == pytest.approx(1.8 / math.sqrt(0.8))
+    assert binomial.distance_from_gaussian < 1e-3 < 0.1 < geometric.distance_from_gaussian
+
+
+def test_the_time_to_one_over_e():
+    assert time_to_one_over_e(np.exp(-np.arange(100) / 20.5), 2) == pytest.approx(41, rel=1e-3)
+    assert math.isnan(time_to_one_over_e(np.ones(9), 2))
+
+
+def test_the_jackknife_of_a_mean_is_its_standard_error_and_errors_carry_into_a_ratio():
+    rows = np.random.default_rng(1).normal(5, 1, 20)
+    found = jackknife(float, rows)
+    assert (found.mean, found.error) == pytest.approx((rows.mean(), stats.sem(rows)))
+    quotient = ratio(Estimate(6, 0.18), Estimate(2, 0.08))
+    assert (quotient.mean, quotient.error) == pytest.approx((3, 3 * 0.05))
+
+
+def test_phases_follow_from_measured_rates_and_their_boundary_is_counted():
+    assert phase_of_rates([0.19, 0.195, 0.205, 0.21], 0.2, 1).tolist() == ["LD", "SP", "SP", "HD"]
+    assert phase_of_rates([0.49, 0.51], 0.6, 1).tolist() == ["LD", "MC"]
+    touching, edges = boundary_cells(np.array([list("aaaa"), list("aaab"), list("aabb")]))
+    assert (touching.astype(int).tolist(), edges) == ([[0, 0, 0, 1], [0, 0, 1, 1], [0, 1, 1, 0]], 4)
