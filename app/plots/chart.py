@@ -118,6 +118,10 @@ class Drawing:
         """The same drawing with more series."""
         return replace(self, series={**self.series, **{k: v for k, v in series.items() if v is not None}})
 
+    def omitting(self, *names: str) -> "Drawing":
+        """The same drawing without these series."""
+        return replace(self, series={name: series for name, series in self.series.items() if name not in names})
+
 
 def upright(positions: Any, label: str | None = None) -> Series:
     """Vertical lines, for a layer of full height."""

@@ -16,6 +16,13 @@ from .numbers import parameter_line
 
 CSV_FORMAT_VERSION = 1
 RENDERING = threading.Lock()  # HoloViews keeps its options in global tables
+PRINT_STYLE = {
+    "font.size": 9,
+    "font.family": ["DejaVu Sans", "STIXGeneral"],  # the second has 𝒥
+    "svg.fonttype": "none",
+    "pdf.fonttype": 42,
+    "text.parse_math": False,
+}
 
 
 def caption(origin: Settings, *without: str) -> str:
@@ -52,6 +59,13 @@ def table(blocks: list[dict[str, Any]], without: frozenset[str] = frozenset()) -
 
 def tidy_csv(chart: Chart, drawing: Drawing, without: frozenset[str] = frozenset()) -> bytes:
     """A row per point of every series that is drawn, with the settings that made it."""
+    if not (blocks := tidy_blocks(chart, drawing)):
+        raise ValueError("There is nothing in this plot to save yet.")
+    return table(blocks, without)
+
+
+def tidy_blocks(chart: Chart, drawing: Drawing) -> list[dict[str, Any]]:
+    """The rows of `tidy_csv`, as a block for `table` per series."""
     blocks = []
     for layer in chart.layers:
         series = drawing.series.get(layer.name)
@@ -63,9 +77,7 @@ def tidy_csv(chart: Chart, drawing: Drawing, without: frozenset[str] = frozenset
         block = named | numbers | (origin_columns(origin) if origin else {}) | dict(series.columns) | numbers
         drawn = np.isfinite(numbers[drawing.x.name])  # gaps between lines are no points
         blocks.append({name: np.asarray(value)[drawn] if np.ndim(value) else value for name, value in block.items()})
-    if not blocks:
-        raise ValueError("There is nothing in this plot to save yet.")
-    return table(blocks, without)
+    return blocks
 
 
 def _points(series: Series, drawing: Drawing, source: str) -> dict[str, Any]:
@@ -84,24 +96,28 @@ def _pixels(series: Series, drawing: Drawing) -> dict[str, Any]:
     return {drawing.x.name: sites.ravel(), drawing.y.name: times.ravel(), "occupancy": (shades.ravel() / 255).round(3)}
 
 
-def vector_figure(chart: Chart, drawing: Drawing, kind: str, small_print: str) -> bytes:
-    """An "svg" or a "pdf" about one column wide, with text kept as text."""
+def draw_on(axes: Any, chart: Chart, drawing: Drawing, **options: Any) -> None:
+    """Render into Matplotlib axes, with these HoloViews plot options. Hold `RENDERING`, and apply `PRINT_STYLE`."""
     import holoviews as hv
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
 
     from .elements import overlay
 
-    style = {"font.size": 9, "svg.fonttype": "none", "pdf.fonttype": 42, "text.parse_math": False}
-    style["font.family"] = ["DejaVu Sans", "STIXGeneral"]  # the second has 𝒥
-    with RENDERING, rc_context(style), io.BytesIO() as file:
+    plot = overlay(chart, drawing)
+    hv.Store.renderers["matplotlib"].get_plot(plot, fig=axes.figure, axis=axes, **options)
+    for scale in (axes.xaxis, axes.yaxis):
+        for label in scale.get_ticklabels(which="both"):
+            label.set_parse_math(True)  # powers of ten
+
+
+def vector_figure(chart: Chart, drawing: Drawing, kind: str, small_print: str) -> bytes:
+    """An "svg" or a "pdf" about one column wide, with text kept as text."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    with RENDERING, rc_context(PRINT_STYLE), io.BytesIO() as file:
         figure = Figure(figsize=(4.6, 3.4))  # not through pyplot, which may want a window
         axis = figure.add_subplot()
-        plot = overlay(chart, drawing)
-        hv.Store.renderers["matplotlib"].get_plot(plot, fig=figure, axis=axis, fontscale=0.85)
-        for scale in (axis.xaxis, axis.yaxis):
-            for label in scale.get_ticklabels(which="both"):
-                label.set_parse_math(True)  # powers of ten
+        draw_on(axis, chart, drawing, fontscale=0.85)
         lines = textwrap.fill(f"{drawing.note} {small_print}".strip(), 95)
         axis.annotate(lines, (0, 0), (0, -42), "axes fraction", "offset points", va="top", fontsize=6)
         figure.savefig(file, format=kind, bbox_inches="tight")

@@ -12,7 +12,7 @@ from tasep_core.theory import FuelTheory, WallTheory, dip_frequency, noise_spect
 from tasep_core.theory.bulk import FUEL_LIMITED_BELOW
 
 from .axes import Axis, fitted, round_up
-from .chart import Chart, Drawing, Layer, Series, upright
+from .chart import Chart, Drawing, Layer, Series, joined, upright
 from .numbers import number
 from .palette import GREY, OVERLAYS, QUANTITIES
 
@@ -33,6 +33,16 @@ SPECTRUM = _chart(
     Layer("lorentzian", "line", "Lorentzian", QUANTITIES["entry_rate"].colour, "dotted", source="theory"),
     Layer("dips", label="dips expected", dash="dotted", width=1.5, source="guide", full_height=True),
     log=True,
+)
+LOCAL_SLOPE = Chart(
+    "local_slope",
+    "Local slope of the spectrum",
+    (
+        Layer("exponents", "line", "−2 and −3/2", GREY, "dotted", source="guide"),
+        Layer("noise", label="noise theory", dash="dashed", width=1.5, source="theory"),
+        Layer("simulated", "points", "simulated", QUANTITIES["density"].colour, width=6),
+    ),
+    scales=(),
 )
 WALL_HISTOGRAM = _chart(
     "wall_histogram",
@@ -66,12 +76,14 @@ EMPTY = {  # by the chart's name
 }
 
 
-def spectrum_drawing(origin: Settings, spectrum: Spectrum, interval: float) -> Drawing:
-    """The spectrum of series sampled every `interval`, up to half the Nyquist frequency, beyond which it aliases."""
+def spectrum_drawing(
+    origin: Settings, spectrum: Spectrum, interval: float, per_decade: int = 50, up_to: float = 0.5
+) -> Drawing:
+    """The spectrum of series sampled every `interval`, `up_to` a share of the Nyquist frequency. Past ½ it aliases."""
     if not spectrum.power.any():
         return replace(EMPTY["spectrum"], obstacle="The density never changed, so it has no spectrum.")
-    p, binned = origin.parameters, spectrum.binned(50)
-    clear = binned.omega < 0.5 * math.pi / interval
+    p, binned = origin.parameters, spectrum.binned(per_decade)
+    clear = binned.omega < up_to * math.pi / interval
     omega, state, notes = binned.omega[clear], mean_field(p), []
     series = {"simulated": Series(omega, binned.power[clear], binned.error[clear])}
     try:
@@ -88,6 +100,20 @@ def spectrum_drawing(origin: Settings, spectrum: Spectrum, interval: float) -> D
         notes.append(f"Dips are expected at multiples of 2πv/L = {number(dip, 2)} rad/s.")
     drawing = Drawing(_OMEGA, _POWER, series, origin, note=" ".join(filter(None, notes)))
     return fitted_to_data(SPECTRUM, drawing)
+
+
+def local_slope_drawing(origin: Settings, spectrum: Spectrum, interval: float) -> Drawing:
+    """d ln I/d ln ω, up to a quarter of the Nyquist frequency: slopes feel aliasing sooner than powers do."""
+    theory = replace(spectrum, power=noise_spectrum(origin.parameters, spectrum.omega, interval=interval).power)
+    (omega, slope, error), (_, expected, _) = spectrum.local_slopes(), theory.local_slopes()
+    clear = omega < 0.25 * math.pi / interval
+    x = _OMEGA._replace(low=omega[0] / 1.4, high=omega[clear][-1] * 1.4)
+    series = {
+        "exponents": joined([([x.low, x.high], [exponent] * 2) for exponent in (-2, -1.5)]),
+        "noise": Series(omega[clear], expected[clear]),
+        "simulated": Series(omega[clear], slope[clear], error[clear]),
+    }
+    return Drawing(x, Axis("slope", "slope d ln I / d ln ω", -2.4, -1.2), series, origin)
 
 
 @lru_cache(maxsize=32)

@@ -1,8 +1,8 @@
 """The public plots: from a result of the library to a HoloViews overlay."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from functools import reduce
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from .axes import Axis, parameter_axis
 from .chart import Chart, Drawing, Series
 from .numbers import number
 from .palette import QUANTITIES
+from .theories import THEORIES, curves_along, theory_or_reason
 from .time_courses import time_chart, value_axis
 
 if TYPE_CHECKING:
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 Limits = tuple[float, float] | None
-Theory = TypeVar("Theory")
 
 
 def profile(result: Measurement | Parameters) -> "Overlay":
@@ -69,6 +69,7 @@ def cut(
     quantity: str = "density",
     *,
     simulated: "Dataset | None" = None,
+    theories: Collection[str] = (),
     limits: Limits = None,
     log: bool | None = None,
 ) -> "Overlay":
@@ -79,6 +80,7 @@ def cut(
     along : one of "alpha0", "beta", "N", "V0", "a", "b" and "T_bar".
     quantity : "density", "fuel_level", "current", "wall_position" or "entry_rate".
     simulated : a `sweep` along the same parameter, drawn as points. Hollow ones have not settled.
+    theories : any of "sites", "wall", "exact" and "fuel", each drawn where it applies and gives this quantity.
     limits, log : of the x axis.
     """
     x = _axis(parameters, along, limits, log)
@@ -87,6 +89,9 @@ def cut(
         if simulated["density"].dims != (along,):
             raise ValueError(f"simulated must be a sweep along {along} alone; got {simulated['density'].dims}.")
         drawing = drawing.adding(simulated=cuts.swept_points(simulated, along, quantity))
+    for name in [theories] if isinstance(theories, str) else theories:
+        curves = curves_along(_require_choice("A theory", name, THEORIES), parameters, along, x.centres(100))
+        drawing = drawing.adding(**{name: curves.get(quantity)})
     return _overlay(cuts.cut_chart(quantity), drawing)
 
 
@@ -180,14 +185,6 @@ def carriers(series: TimeSeries | Sequence[TimeSeries]) -> "Overlay":
     p, loaded = runs[0].parameters, distribution(np.concatenate([run.loaded for run in runs]))
     drawing = fluctuations.carriers_drawing(Settings(p), loaded, theory_or_reason(fuel_theory, p))
     return _overlay(fluctuations.CARRIERS, drawing)
-
-
-def theory_or_reason(theory: Callable[[Parameters], Theory], parameters: Parameters) -> Theory | str:
-    """A theory's result, or why it does not apply."""
-    try:
-        return theory(parameters)
-    except ValueError as error:
-        return str(error)
 
 
 def _overlay(chart: Chart, drawing: Drawing) -> "Overlay":

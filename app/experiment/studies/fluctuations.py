@@ -22,7 +22,7 @@ from tasep_core.theory.fluctuations import shortest_relaxation
 
 from ...plots import fluctuations as plots
 from ...plots.chart import Drawing
-from ...plots.of_results import theory_or_reason
+from ...plots.theories import theory_or_reason
 from .study import Study
 
 SERIES = 120

@@ -1,37 +1,20 @@
 """Theories beyond mean field, for laying over the profile, the cut and the fuel plot."""
 
-import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from tasep_core import Parameters
-from tasep_core.theory import FuelTheory, exact_tasep, fuel_theory, stationary_sites, wall_theory
 
 from ...plots.axes import Axis
 from ...plots.chart import Series
-from ...plots.of_results import theory_or_reason
 from ...plots.palette import QUANTITIES
+from ...plots.theories import THEORIES, curves_of, theory_or_reason
 from .study import Study
 
 _CUT_POINTS = 75
 _SLIDER_PAUSE = 0.12  # wait this long for the slider to rest
-
-
-def _valid_fuel_theory(parameters: Parameters) -> FuelTheory:
-    if (theory := fuel_theory(parameters)).caveat:
-        raise ValueError(theory.caveat)
-    return theory
-
-
-THEORIES: dict[str, Callable[[Parameters], Any]] = {
-    "sites": stationary_sites,
-    "wall": wall_theory,
-    "exact": exact_tasep,
-    "fuel": _valid_fuel_theory,
-}
 
 
 def solve_point(parameters: Parameters, names: tuple[str, ...], study: Study[dict[str, Any]]) -> None:
@@ -48,8 +31,6 @@ def solve_cut(parameters: Parameters, axis: Axis, names: tuple[str, ...], study:
     for name in names:
         points = (replace(parameters, **{axis.name: value}) for value in values)
         states = [study.compute(theory_or_reason, THEORIES[name], p) for p in points]
-        for quantity in QUANTITIES:
-            heights = np.array([getattr(state, quantity, math.nan) for state in states])
-            if np.isfinite(heights).any():
-                curves[quantity] = curves[quantity] | {name: Series(values, heights)}
+        for quantity, curve in curves_of(values, states).items():
+            curves[quantity] = curves[quantity] | {name: curve}
         study.publish(dict(curves))

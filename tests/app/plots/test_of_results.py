@@ -1,5 +1,6 @@
 """The public plots hold the numbers of their results, in both back ends."""
 
+from dataclasses import replace
 from math import inf
 
 import holoviews as hv
@@ -9,7 +10,7 @@ from matplotlib import pyplot
 
 from tasep_app import plots
 from tasep_core import Parameters, mean_field, measure, sweep, time_series
-from tasep_core.theory import mean_field_profile
+from tasep_core.theory import mean_field_profile, wall_theory
 
 P = Parameters(0.6, 0.2, 45, 300, L=50)
 QUICK = {"duration": 2e3, "burn_in": 200, "seed": 1, "progress": False}
@@ -39,6 +40,12 @@ def test_a_profile_draws_the_measurement_over_mean_field():
 def test_a_cut_of_the_plain_tasep_follows_the_known_densities():
     line = drawn(plots.cut(Parameters(0.3, 0.5, inf, inf), "beta"), "mean_field")
     assert line["y"] == pytest.approx(np.where(line["x"] < 0.3, 1 - line["x"], 0.3))
+
+
+def test_a_cut_draws_a_theory_only_where_it_applies():
+    line = drawn(plots.cut(P, "beta", theories=["wall"], limits=(0, 0.8)), "wall")
+    assert line["y"][10] == wall_theory(replace(P, beta=line["x"][10])).density
+    assert np.isnan(line["y"][line["x"] > 0.5]).all()
 
 
 def test_a_cut_draws_each_simulated_point_once():
