@@ -17,9 +17,10 @@ from ..plots.axes import parameter_axis
 from ..plots.palette import OVERLAYS
 from .axis_choice import AxisChoice
 from .checked import CheckedInteger, CheckedNumber, CheckedSelector, CheckedValue, model_parameter
+from .frame import Frame
 from .limits import NO_LIMITS, Limits
 from .live_run import SECONDS_ON_SCREEN, FrameRequest
-from .observables import Observable, remembered_mean_field, with_built_in
+from .observables import BUILT_IN, Observable, remembered_mean_field, with_built_in
 from .runner import STEP_SECONDS, Runner
 from .slider_sweep import SliderSweep
 from .studies.studies import Studies
@@ -79,6 +80,7 @@ class Experiment(param.Parameterized):
 
     lattice = CheckedInteger(0, bounds=(0, None), allow_None=True, doc="The lattice shown, from 0; None for all")
     overlays = param.ListSelector(["exact"], objects=list(OVERLAYS), doc="Theories drawn beside mean field")
+    time_plots = param.ListSelector(["fuel_level", "wall_position"], doc="The observables that are plotted")
     map_axes = CheckedValue((AxisChoice("alpha0"), AxisChoice("beta")), precedence=-1, doc="Across and up")
     cut_axis = CheckedValue(AxisChoice("beta"), precedence=-1, doc="What the cut runs along")
     notice = param.String("", precedence=-1, doc="A message for the visitor")
@@ -105,9 +107,11 @@ class Experiment(param.Parameterized):
         self.limits, self.workers, self.observables = limits, workers or own_workers(), with_built_in(observables)
         self.display: Display | None = None
         self.slider_sweep: SliderSweep | None = None
-        self._checked_as_a_whole = True
+        self._checked_as_a_whole, self._awaiting_frame = True, False
         super().__init__(parameters=p, seed=seed, **{name: getattr(p, name) for name in _MODEL}, **values)
         self._checked_as_a_whole = False
+        self.param.time_plots.objects, self.param.time_plots.check_on_set = list(self.observables), True
+        self.time_plots = values.get("time_plots", [*self.time_plots, *list(self.observables)[len(BUILT_IN) :]])
         self.studies, self._runner = Studies(self), Runner(self.observables, self.workers)
         self._run_settings = self._what_fixes_a_run()
         self._publish(theory=remembered_mean_field(p), frame=self._runner.compute(self.settings, self._still()))
@@ -137,11 +141,11 @@ class Experiment(param.Parameterized):
             finally:
                 self._checked_as_a_whole = False
 
-    def advance(self, duration: float) -> Any:
+    def advance(self, duration: float) -> Frame:
         """Run for `duration` model seconds on this thread, and return the new `frame`."""
         duration = _DURATION.check(duration)
         speed = max(self.speed, duration / SECONDS_ON_SCREEN)  # so that the time plots hold it all
-        motion = {"speed": speed, "duration": duration, "fewest_samples": _SAMPLES_BY_HAND}
+        motion = {"speed": speed, "duration": duration, "fewest_samples": _SAMPLES_BY_HAND, "with_report": True}
         self._publish(frame=self._runner.compute(self.settings, self._still(), **motion))
         self._wake()
         return self.frame
@@ -189,6 +193,9 @@ class Experiment(param.Parameterized):
         else:
             setattr(self, name, RANGES[name].parse(text) if name in RANGES else text)
 
+    def switch_overlay(self, name: str, on: bool) -> None:
+        self.overlays = [other for other in self.overlays if other != name] + [name] * bool(on)
+
     def sweep_slider(self, on: bool = True) -> None:
         """Start or stop moving the run along the cut."""
         if self.slider_sweep:
@@ -205,9 +212,15 @@ class Experiment(param.Parameterized):
     def frame_is_due(self) -> bool:
         return bool(self.running or self._runner.step_left or self._runner.is_stale(self._still()))
 
+    @property
+    def at_rest(self) -> bool:
+        """Whether `frame` is the last until something changes."""
+        return not (self.frame_is_due or self._awaiting_frame)
+
     async def next_frame(self, interval: float) -> None:
         """Compute a frame on a worker thread. A failure pauses the run, with a notice."""
         sweep, before, number = self.slider_sweep, self.frame, self._runner.run_number
+        self._awaiting_frame = True
         try:
             wants_report = bool(sweep and sweep.wants_report(before))
             frame = await self._runner.next_frame(self.settings, self._still(), self.running, interval, wants_report)
@@ -217,6 +230,8 @@ class Experiment(param.Parameterized):
                     sweep.follow(frame)
         except Exception as error:
             self.fail("The run", error)
+        finally:
+            self._awaiting_frame = False
 
     def fail(self, what: str, error: Exception) -> None:
         log.error("%s failed with %s", what, self.settings, exc_info=error)

@@ -5,6 +5,7 @@ Rendering takes a third of a second, so each blueprint is made once, and kept on
 
 import hashlib
 import json
+import re
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
@@ -21,18 +22,29 @@ from .files import RENDERING
 
 _HERE = Path(__file__).parent
 _FOLDER = _HERE / "__pycache__"
+_made: dict[tuple[Chart, bool, bool], str] = {}
 
 
-@cache
+def ready_blueprint(chart: Chart, x_log: bool, y_log: bool) -> str | None:
+    """`blueprint`, if that takes no time."""
+    return _made.get((chart, x_log, y_log))
+
+
 def blueprint(chart: Chart, x_log: bool = False, y_log: bool = False) -> str:
     """The argument of `Bokeh.embed.embed_item`, as JSON."""
+    with RENDERING:
+        if (chart, x_log, y_log) not in _made:
+            _made[chart, x_log, y_log] = _stored_or_rendered(chart, x_log, y_log)
+    return _made[chart, x_log, y_log]
+
+
+def _stored_or_rendered(chart: Chart, x_log: bool, y_log: bool) -> str:
     key = hashlib.sha256(f"{chart!r} {x_log} {y_log} {_recipe()}".encode()).hexdigest()[:24]
     path = _FOLDER / f"chart-{key}.json"
     with suppress(OSError, ValueError):
         json.loads(text := path.read_text(encoding="utf-8"))
         return text
-    with RENDERING:
-        text = _render(chart, x_log, y_log)
+    text = _render(chart, x_log, y_log)
     with suppress(OSError, ValueError):
         write_atomically(path, text.encode())
     return text
@@ -70,16 +82,19 @@ def _render(chart: Chart, x_log: bool, y_log: bool) -> str:
     plot = overlay(chart, drawing, ("bokeh",)).opts(show_legend=False, title="", backend="bokeh")
     figure = hv.render(plot, backend="bokeh")
     _fit_for_a_card(figure, chart)
-    return json.dumps(json_item(figure))
+    # Bokeh's ids are unique within one process only. plot_view.js makes these unique within a page.
+    numbers = {model.id: f"chart-{number}" for number, model in enumerate(figure.references())}
+    item = json.dumps(json_item(figure), separators=(",", ":"))
+    return re.sub(r'(?<=id":")[\w-]+(?=")', lambda found: numbers.get(found[0], found[0]), item)
 
 
 def _fit_for_a_card(figure: Any, chart: Chart) -> None:
-    """The card has the title and the legend. Drag to zoom; plot.js gives ticks and hover their words."""
+    """The card has the title and the legend. Drag to zoom; plot_view.js gives ticks and hover their words."""
     from bokeh.models import BoxZoomTool, ColorBar, CustomJSHover, CustomJSTickFormatter, HoverTool, Legend, LinearAxis
 
-    quiet = {layer.name for layer in chart.layers if layer.source == "guide" or layer.kind == "image"}
+    quiet = {layer.name for layer in chart.layers if layer.source == "guide"}
     readable = [r for r in figure.renderers if r.name.split()[1] not in quiet and not r.name.endswith(" errors")]
-    words = CustomJSHover(code="return plot.tasepHover(special_vars)", args={"plot": figure})
+    words = CustomJSHover(code="return globalThis.tasepHover(plot, special_vars)", args={"plot": figure})
     hover = HoverTool(
         renderers=readable,
         tooltips='<div style="white-space: pre">$index{words}</div>',

@@ -3,13 +3,13 @@
 `elements.py` joins the two into a HoloViews overlay. The page renders each chart once, and then sends only drawings.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from tasep_core import Settings
+from tasep_core import Parameters, Settings
 
 from .axes import Axis, fitted
 from .palette import INK
@@ -66,6 +66,7 @@ class Series:
     value, box : each cell's value, and its left, bottom, right and top edges. An image's value has a row per y.
     label : replaces the layer's label.
     origin : the settings that made it, if they are not the drawing's.
+    held : the parameters of each point, if they changed along the series.
     columns : more columns for the CSV file.
     """
 
@@ -78,6 +79,7 @@ class Series:
     box: Any = None
     label: str | None = None
     origin: Settings | None = None
+    held: Sequence[Parameters] = ()
     columns: Mapping[str, Any] = field(default_factory=dict)
 
 

@@ -74,7 +74,8 @@ def tidy_blocks(chart: Chart, drawing: Drawing) -> list[dict[str, Any]]:
         numbers = _pixels(series, drawing) if layer.kind == "image" else _points(series, drawing, layer.source)
         named = {"series": layer.name, "label": series.label or layer.label, "source": layer.source}
         origin = series.origin or drawing.origin
-        block = named | numbers | (origin_columns(origin) if origin else {}) | dict(series.columns) | numbers
+        held = {name: [getattr(p, name) for p in series.held] for name in RANGES} if series.held else {}
+        block = named | numbers | (origin_columns(origin) if origin else {}) | held | dict(series.columns) | numbers
         drawn = np.isfinite(numbers[drawing.x.name])  # gaps between lines are no points
         blocks.append({name: np.asarray(value)[drawn] if np.ndim(value) else value for name, value in block.items()})
     return blocks

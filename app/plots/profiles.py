@@ -39,14 +39,20 @@ KYMOGRAPH = Chart(
 )
 
 
-def by_site(density: np.ndarray | None, label: str | None = None, origin: Settings | None = None) -> Series | None:
+def by_site(density: np.ndarray, label: str | None = None, origin: Settings | None = None) -> Series:
     """A profile as a series."""
-    return None if density is None else Series(np.arange(1, len(density) + 1), density, label=label, origin=origin)
+    return Series(_sites(len(density)), density, label=label, origin=origin)
+
+
+@lru_cache(maxsize=32)
+def _sites(L: int) -> np.ndarray:
+    """One array for every frame, so that the page sends it once."""
+    return np.arange(1.0, L + 1)
 
 
 @lru_cache(maxsize=128)
 def _mean_field(p: Parameters) -> Series:
-    return Series(np.arange(1, p.L + 1), mean_field_profile(p))
+    return Series(_sites(p.L), mean_field_profile(p))
 
 
 def profile_drawing(origin: Settings, measured_mean: float = 0.0) -> Drawing:

@@ -1,6 +1,7 @@
 """Simulated maps of a plane, and simulated cuts, in rounds of growing length."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,7 +22,8 @@ _CUT_ROUNDS = (200, 1000, 6000)
 _CUT_POINTS = 64
 
 
-class Swept(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Swept:
     """A sweep's result, with the settings and the axes that it was asked for."""
 
     settings: Settings

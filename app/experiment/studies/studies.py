@@ -8,7 +8,7 @@ from tasep_core.theory.exact import is_plain
 
 from ...plots.axes import Axis
 from ...plots.planes import without
-from .fluctuations import Fluctuations, measure_fluctuations
+from .fluctuations import measure_fluctuations
 from .maps import simulate_cut, simulate_map
 from .overlays import THEORIES, solve_cut, solve_point
 from .study import Study
@@ -25,7 +25,7 @@ class Studies:
         self._studies: dict[str, Study[Any]] = {}
         self._subjects: dict[str, object] = {}
         self.map_side = min(32, experiment.limits.map_sides[-1])
-        self.pinned_fluctuations: Fluctuations | None = None
+        self.pinned: dict[str, Any] = {}
 
     def get(self, kind: str) -> Study[Any] | None:
         return self._studies.get(kind)
@@ -61,6 +61,11 @@ class Studies:
         if kind not in self._subjects or self._subjects[kind] != subject:
             self.run(kind, subject, work)
         return self.result(kind)
+
+    def pin(self, kind: str, result: Any) -> None:
+        """Keep a result to compare the next with, or with None let it go."""
+        self.pinned = {name: kept for name, kept in (self.pinned | {kind: result}).items() if kept is not None}
+        self._on_news()
 
     def cancel(self, kind: str) -> None:
         if kind in self._studies:

@@ -1,0 +1,97 @@
+"""The views of one experiment in one browser page, and the messages that keep them up to date."""
+
+import contextvars
+import logging
+from collections.abc import Mapping
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+from .view import View, pack
+
+if TYPE_CHECKING:
+    from .live import LiveComponent
+
+_MOST_VIEWS = 200
+_SECONDS_UNTIL_GONE = 3
+log = logging.getLogger(__name__)
+
+
+class BrowserPage:
+    """The page sends a receipt for every few messages that it has painted. While it is behind it gets no more, so
+    nothing queues, and a page that has gone costs nothing.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name, self.hidden, self.heard_at = name, False, monotonic()
+        self.views: dict[str, View] = {}
+        self._sent = self._seen = self._receipt_asked_at = 0
+        self._most_unseen = 3
+        self._answer: int | None = None  # the number of the last request, until it is answered
+
+    @property
+    def keeps_up(self) -> bool:
+        return bool(self.views) and not self.hidden and self._sent - self._seen < self._most_unseen
+
+    @property
+    def watching(self) -> bool:
+        recently = monotonic() - self.heard_at < _SECONDS_UNTIL_GONE
+        return self.keeps_up or (recently and bool(self.views) and not self.hidden)
+
+    def receive(self, carrier: "LiveComponent", message: dict[str, Any], components: Mapping[str, Any]) -> bool:
+        """Take in a message of stream.js. Return whether it wants an answer."""
+        # Answers go back the same way, and in the same context: there Panel knows the session, and sends at once.
+        self._carrier, self._context = carrier, contextvars.copy_context()
+        self._seen, self.heard_at = min(int(message["seen"]), self._sent), monotonic()
+        if "views" in message:
+            self._list_views(message["views"], components)
+            self.hidden = bool(message["hidden"])
+        if message.get("missed"):
+            self._seen = self._sent
+            for view in self.views.values():
+                view.forget()
+        if "number" in message:
+            self._answer = int(message["number"])
+        if commanded := self.views.get(message.get("view", "")):
+            commanded.component.carry_out(commanded, message["do"], message["with"])
+        return "number" in message
+
+    def update(self, messages_per_receipt: int) -> None:
+        """Draw every view, and send what has changed as one message."""
+        if self.keeps_up or self._answer is not None:
+            self._context.run(self._update, messages_per_receipt)
+
+    def _update(self, messages_per_receipt: int) -> None:
+        changes = {}
+        for name, view in self.views.items():
+            if view.on_screen or view.component.drawn_off_screen:
+                _draw(view)
+            if view.operations:
+                changes[name], view.operations = view.operations, []
+        if not changes and self._answer is None:
+            return
+        self._sent += 1
+        self._most_unseen = max(messages_per_receipt * 3 // 2, min(self._most_unseen, self._sent - self._seen))
+        if wants_receipt := self._sent - max(self._receipt_asked_at, self._seen) >= messages_per_receipt:
+            self._receipt_asked_at = self._sent
+        header = {"page": self._name, "number": self._sent, "answer": self._answer, "receipt": wants_receipt}
+        self._answer = None
+        self._carrier.send(pack(header | {"views": changes}))
+
+    def _list_views(self, listed: dict[str, tuple[str, bool]], components: Mapping[str, Any]) -> None:
+        views = {}
+        for name, (key, on_screen) in list(listed.items())[:_MOST_VIEWS]:
+            if key in components:
+                views[name] = self.views.get(name) or View(components[key])
+                views[name].on_screen = bool(on_screen)
+        self.views = views
+
+
+def _draw(view: View) -> None:
+    """One view's failure does not stop the others, and is reported once."""
+    try:
+        view.component.draw(view)
+    except Exception as error:
+        if view.failure != repr(error):
+            view.failure = repr(error)
+            log.exception("%s failed with %s", type(view.component).__name__, view.component.experiment.settings)
+            view.component.experiment.notice = "Part of the page could not be drawn with these settings."

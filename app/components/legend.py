@@ -1,0 +1,25 @@
+"""Keys of a legend, and the boxes that switch overlays on."""
+
+from markupsafe import Markup
+
+from tasep_core.theory.exact import is_plain
+
+from ..plots.chart import Layer
+from ..plots.palette import GREY, INK
+from .view import View
+
+
+def legend_sample(layer: Layer) -> Markup:
+    """The legend's picture of a layer."""
+    shape = layer.marker if layer.kind == "points" else f"{layer.dash}{' thin' * (layer.alpha < 1)}"
+    colour = {INK: "var(--ink)", "black": "var(--ink)", "white": GREY}.get(layer.colour, layer.colour)
+    return Markup('<i class="{}" style="color: {}"></i>').format(shape, colour)
+
+
+def draw_switches(view: View, names: tuple[str, ...]) -> None:
+    """Bring overlay_switches.html up to date."""
+    ex = view.component.experiment
+    if names and view.changed("switches", tuple(ex.overlays), ex.parameters):
+        for name in names:
+            view.value(f"overlay-{name}", name in ex.overlays)
+        view.show("offer-exact", is_plain(ex.parameters))

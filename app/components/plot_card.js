@@ -1,0 +1,84 @@
+// The browser's end of plot_card.py.
+
+import { LOOK_CHANGED, pictures, readLook } from "./look.js"
+import { LiveView } from "./markup.js"
+import { paintCardWords, saveImage } from "./picture_files.js"
+import { Plot } from "./plot_view.js"
+
+class PlotCard {
+  kind = "plot"
+  plot = null
+  ready = Promise.resolve() // Bokeh makes a figure asynchronously, so what follows it has to wait in line
+
+  constructor(view) {
+    this.view = view
+    this.root = view.one(".root")
+    const inLine = (operation) => (...args) => {
+      this.ready = this.ready.then(() => operation(...args)).catch(reportError)
+    }
+    Object.assign(view.operations, {
+      plot: inLine((name, blueprint) => this.embed(name, new TextDecoder().decode(blueprint))),
+      axes: inLine((_, axes) => {
+        this.plot.setAxes(axes)
+        this.showZoom()
+      }),
+      layer: inLine((name, layer) => this.plot.setLayer(name, layer)),
+      rows: inLine((name, rows) => this.addRows(name, rows)),
+    })
+    view.removed.signal.addEventListener("abort", inLine(() => this.removePlot()))
+    view.listen(window, LOOK_CHANGED, () => this.restyle())
+    new ResizeObserver(() => this.restyle()).observe(this.root)
+    view.one("#image").addEventListener("click", () => this.plot && saveImage(this.name, [this]))
+    view.one("#unzoom").addEventListener("click", () => this.plot.unzoom())
+    view.one("#region")?.addEventListener("click", () => {
+      const { x, y } = this.plot.ranges
+      view.send("region", { x: [x.start, x.end], y: [y.start, y.end] })
+    })
+  }
+
+  async embed(name, blueprint) {
+    const plot = await Plot.embed(blueprint, this.root)
+    this.removePlot()
+    Object.assign(this, { plot, name })
+    plot.figure.name = name
+    this.restyle()
+    pictures.add(this)
+    for (const range of Object.values(plot.ranges)) range.change.connect(() => this.showZoom())
+    plot.figure.on_event("tap", ({ x, y }) => {
+      const inside = (value, range) => value > range.start && value <= range.end
+      if (inside(x, plot.ranges.x) && inside(y, plot.ranges.y)) this.view.send("click", { x, y })
+    })
+  }
+
+  removePlot() {
+    pictures.delete(this)
+    this.plot?.remove()
+    this.plot = null
+  }
+
+  restyle() {
+    if (this.root.clientWidth) this.plot?.setLook(readLook(this.root))
+  }
+
+  showZoom() {
+    for (const button of this.view.all("#unzoom, #region")) button.hidden = !this.plot.zoomed
+  }
+
+  /** The kymograph: only its new rows are sent, and the picture moves down to make room. */
+  addRows(name, { rows, shape, fresh, place }) {
+    if (fresh) this.shades = new Uint8Array(shape[0] * shape[1])
+    this.shades.copyWithin(0, rows.length)
+    this.shades.set(rows, this.shades.length - rows.length)
+    this.plot.setLayer(name, { label: "", parts: { [name]: { ...place, image: [this.plot.asImage(name, this.shades, shape)] } } })
+  }
+
+  paintInto(pen) {
+    paintCardWords(pen, this.view)
+    const { left, top, width, height } = this.root.getBoundingClientRect()
+    pen.drawImage(this.plot.view.export().canvas, left, top, width, height)
+  }
+}
+
+export function render(context) {
+  new PlotCard(new LiveView(context))
+}

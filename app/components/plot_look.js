@@ -1,0 +1,46 @@
+// The theme and presenter mode, applied to a Bokeh figure.
+
+const LIGHT_INK = "#1b2430" // INK in plots/palette.py
+const asBuilt = new WeakMap()
+
+export function restyle(figure, look) {
+  const type = (prefix, colour, size) => ({
+    [`${prefix}_text_color`]: colour,
+    [`${prefix}_text_font`]: look.font,
+    [`${prefix}_text_font_size`]: `${size * look.size}px`,
+  })
+  const labels = type("major_label", look.muted, 0.88)
+  for (const model of figure.references()) {
+    if ("axis_line_color" in model.properties) {
+      model.setv({ ...type("axis_label", look.ink, 0.95), ...labels, axis_line_color: look.edge, major_tick_line_color: look.edge })
+    } else if (model.type === "ColorBar") model.setv({ ...type("title", look.ink, 0.95), ...labels, major_tick_line_color: look.edge })
+    else if (model.type === "Grid" && model.grid_line_color) model.setv({ grid_line_color: look.grid })
+    else if (model.type === "GlyphRenderer") restyleGlyph(model.glyph, look)
+  }
+}
+
+/** Lines and type grow in presenter mode, and ink follows the theme. */
+function restyleGlyph(glyph, look) {
+  const changes = {
+    line_width: (width) => width * look.scale ** 1.7,
+    size: (size) => size * look.scale,
+    text_font_size: (size) => `${Number.parseFloat(size) * look.scale ** 0.6}px`,
+    text_font: () => look.font,
+    line_color: (colour) => (colour === LIGHT_INK ? look.ink : colour),
+    text_color: (colour) => (colour === LIGHT_INK ? look.ink : colour),
+  }
+  if (!asBuilt.has(glyph)) {
+    const names = Object.keys(changes).filter((name) => name in glyph.properties)
+    const values = names.map((name) => [name, glyph[name]?.value ?? glyph[name]])
+    asBuilt.set(glyph, values.filter(([, value]) => value !== null && typeof value !== "object"))
+  }
+  glyph.setv(Object.fromEntries(asBuilt.get(glyph).map(([name, value]) => [name, changes[name](value)])))
+}
+
+/** As many ticks as there is room for at this size of type. */
+export function fitTicks(figure, look, { clientWidth, clientHeight }) {
+  const counts = [(clientWidth / look.size - 4.5) / 5.6, (clientHeight / look.size - 3.5) / 2.6]
+  for (const [i, [axis]] of [figure.below, figure.left].entries()) {
+    if (clientWidth) axis.ticker.desired_num_ticks = Math.max(Math.min(Math.floor(counts[i]), 7), 2)
+  }
+}

@@ -1,0 +1,125 @@
+"""The density along the lattice."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..experiment.experiment import Experiment
+from ..experiment.frame import Frame
+from ..experiment.history import KYMOGRAPH_COLUMNS, SNAPSHOTS
+from ..plots.chart import Drawing, Layer, Series, joined
+from ..plots.numbers import differences, number
+from ..plots.profiles import KYMOGRAPH, PROFILE, PROFILE_OVERLAYS, TIME_BEFORE_NOW, by_site, kymograph_drawing, profile_drawing
+from .plot_card import PlotCard
+from .view import View
+
+_MOST_LATTICES_DRAWN = 12
+
+
+class Profile(PlotCard):
+    """The density of each site, lately and in the long run, over mean field and the chosen overlays.
+
+    Parameters
+    ----------
+    experiment : what it follows.
+    """
+
+    switched, pinnable = PROFILE_OVERLAYS, True
+
+    def __init__(self, experiment: Experiment, **params: Any) -> None:
+        super().__init__(experiment, PROFILE, **params)
+        self._theories: tuple[Any, dict[str, Series], str] = None, {}, ""
+
+    def inputs(self) -> tuple[Any, ...]:
+        ex = self.experiment
+        return ex.frame, ex.parameters, ex.studies.overlays_here(self.switched), ex.studies.pinned.get("profile")
+
+    def drawing(self) -> Drawing:
+        frame, p, overlays, pinned = self.inputs()
+        theory = profile_drawing(self.experiment.settings, frame.particles / frame.occupancy.size)
+        if self._theories[0] is not overlays:
+            solved: Any = {name: by_site(state.profile) for name, state in overlays.items() if not isinstance(state, str)}
+            self._theories = overlays, solved, " ".join(state for state in overlays.values() if isinstance(state, str))
+        series = self._theories[1] | _measured(frame)
+        if frame.transient is not None:
+            series["transient"] = by_site(frame.transient)
+        if pinned:
+            series["pinned"] = _named(pinned, p)
+        return replace(theory, note=self._theories[2]).adding(**series)
+
+    def draw(self, view: View) -> None:
+        view.text("pin", "Unpin" if self.experiment.studies.pinned.get("profile") else "Pin")
+        super().draw(view)
+
+    def do_pin(self, view: View) -> None:
+        studies, measured = self.experiment.studies, _measured(self.experiment.frame)
+        if "profile" in studies.pinned:
+            return studies.pin("profile", None)
+        if not measured:
+            raise ValueError("There is no profile to pin yet: let the run go on for a moment.")
+        studies.pin("profile", measured.get("long_run", measured["recent"]))
+
+
+def _measured(frame: Frame) -> dict[str, Series]:
+    """Each says what time and which lattice it covers."""
+    M, series = frame.settings.parameters.M, {}
+    lattice = "mean" if frame.lattice is None else frame.lattice + 1
+    which = "" if M == 1 else f", mean of {M}" if frame.lattice is None else f", lattice {lattice}"
+
+    def averaged(profiles: np.ndarray, span: float, label: str) -> Series:
+        line = by_site(frame.chosen(profiles), label, frame.settings)
+        return replace(line, columns={"span_s": span, "lattice": lattice})
+
+    if frame.recent_span:
+        series["recent"] = averaged(frame.recent, frame.recent_span, f"last {number(frame.recent_span, 2)} s")
+    if frame.long_run_span >= frame.recent_span > 0:
+        series["long_run"] = averaged(frame.long_run, frame.long_run_span, f"long run{which}")
+        if frame.lattice is None and 1 < M <= _MOST_LATTICES_DRAWN:
+            sites = series["long_run"].x
+            columns = {"span_s": frame.long_run_span, "lattice": np.repeat(np.arange(1, M + 1), len(sites) + 1)}
+            each = joined([(sites, row) for row in frame.long_run], "each lattice")
+            series["each"] = replace(each, origin=frame.settings, columns=columns)
+    return series
+
+
+@lru_cache(maxsize=64)
+def _named(pinned: Series, present: Any) -> Series:
+    return replace(pinned, label=f"pinned: {differences(pinned.origin.parameters, present) or 'these settings'}")
+
+
+class Kymograph(PlotCard):
+    """The lattice against time, newest at the top.
+
+    Parameters
+    ----------
+    experiment : what it follows.
+    """
+
+    def __init__(self, experiment: Experiment, **params: Any) -> None:
+        super().__init__(experiment, KYMOGRAPH, **params)
+
+    def inputs(self) -> tuple[Any, ...]:
+        frame = self.experiment.frame
+        return frame.kymograph.edition, frame.kymograph.made, frame.window
+
+    def drawing(self) -> Drawing:
+        frame = self.experiment.frame
+        (_, _, rows, times), columns = frame.kymograph, min(frame.settings.parameters.L, KYMOGRAPH_COLUMNS)
+        shades = np.zeros((SNAPSHOTS, columns), np.uint8)
+        shades[SNAPSHOTS - len(rows) :] = np.reshape(rows, (-1, columns))
+        drawing = kymograph_drawing(frame.settings, shades, -frame.window, 0, TIME_BEFORE_NOW)
+        lattice = {"lattice": "mean" if frame.lattice is None else frame.lattice + 1, "now_s": frame.time}
+        return drawing.adding(occupancy=replace(drawing.series["occupancy"], y=np.array(times) - frame.time, columns=lattice))
+
+    def send_layer(self, view: View, layer: Layer, drawing: Drawing) -> None:
+        """Only the new rows: the browser keeps the picture."""
+        kymograph, picture = self.experiment.frame.kymograph, drawing.series[layer.name]
+        fresh = view.changed("edition", kymograph.edition)
+        count = len(kymograph.rows) if fresh else min(kymograph.made - view.memory["rows sent"], SNAPSHOTS)
+        view.memory["rows sent"] = kymograph.made
+        left, bottom, right, top = picture.box
+        place = {"x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
+        rows = picture.value[SNAPSHOTS - count :]
+        view.call("rows", layer.name, {"rows": rows, "shape": picture.value.shape, "fresh": fresh, "place": place})

@@ -1,0 +1,105 @@
+"""Running an experiment while browsers show it, and sending them its frames."""
+
+import asyncio
+import contextvars
+import logging
+import secrets
+from collections.abc import Callable
+from contextlib import suppress
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+from weakref import WeakValueDictionary
+
+from ..experiment.experiment import Experiment
+from .browser_page import BrowserPage
+
+if TYPE_CHECKING:
+    from .live import LiveComponent
+
+_MOST_PAGES = 100
+log = logging.getLogger(__name__)
+
+
+class Stream:
+    """An experiment's `Display`. All its components share one message per frame and page, which costs a tenth of
+    setting their params one by one.
+    """
+
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment, self.key = experiment, secrets.token_hex(8)
+        self.components: WeakValueDictionary[str, LiveComponent] = WeakValueDictionary()
+        self._pages: dict[str, BrowserPage] = {}
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._frames: asyncio.Task[None] | None = None
+        self._update_pending = False
+        self._next_frame_at = 0.0
+
+    @staticmethod
+    def of(experiment: Experiment) -> "Stream":
+        if not isinstance(experiment.display, Stream):
+            experiment.display = Stream(experiment)
+        return experiment.display
+
+    @property
+    def watched(self) -> bool:
+        return any(page.watching for page in list(self._pages.values()))
+
+    def wake(self) -> None:
+        """Draw soon, and run if a frame is due. It may be called from any thread."""
+        if self._loop and not self._update_pending:
+            self._update_pending = True
+            self.call_soon(self._update)
+
+    def call_soon(self, action: Callable[[], object]) -> None:
+        """Have the event loop do something, from any thread."""
+        if self._loop:
+            with suppress(RuntimeError):  # the loop has closed
+                self._loop.call_soon_threadsafe(action, context=self._context)
+
+    def receive(self, carrier: "LiveComponent", message: Any) -> None:
+        """A message of stream.js. Nothing in it is trusted."""
+        self._loop, self._context = self._loop or asyncio.get_running_loop(), contextvars.copy_context()
+        try:
+            page = self._page(str(message["page"])[:64])
+            was_behind = not page.keeps_up
+            wants_answer = page.receive(carrier, message, self.components)
+        except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
+            return log.warning("Ignored a message that the page does not send: %.200r", error)
+        if wants_answer or was_behind:
+            self.wake()
+
+    def close(self) -> None:
+        self._pages = {}
+
+    def _page(self, name: str) -> BrowserPage:
+        if name not in self._pages:
+            recent = sorted(self._pages.items(), key=lambda item: -item[1].heard_at)[: _MOST_PAGES - 1]
+            self._pages = dict(recent) | {name: BrowserPage(name)}
+        return self._pages[name]
+
+    def _update(self) -> None:
+        self._update_pending = False
+        self._draw()
+        if self._frame_is_wanted and (self._frames is None or self._frames.done()):
+            self._frames = asyncio.create_task(self._run())
+
+    def _draw(self) -> None:
+        messages_per_receipt = 4 if self.experiment.workers.crowded else 2
+        for page in list(self._pages.values()):
+            page.update(messages_per_receipt)
+
+    @property
+    def _frame_is_wanted(self) -> bool:
+        return any(page.keeps_up for page in self._pages.values()) and self.experiment.frame_is_due
+
+    async def _run(self) -> None:
+        """It ends when nobody waits for a frame, so an idle experiment has no task."""
+        while self._frame_is_wanted:
+            if self.experiment.running and (early := self._next_frame_at - monotonic()) > 0.002:
+                await asyncio.sleep(early)
+                continue
+            interval = self.experiment.workers.frame_interval()
+            self._next_frame_at = max(self._next_frame_at, monotonic() - interval / 4) + interval
+            self._next_frame_at = min(self._next_frame_at, monotonic() + interval)
+            await self.experiment.next_frame(interval)
+            self._draw()
