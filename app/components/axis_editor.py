@@ -26,7 +26,9 @@ class AxisEditor(Composite):
     read, write : get and set the choice in the experiment.
     """
 
-    def __init__(self, experiment: Experiment, label: str, read: Callable[[], AxisChoice], write: Callable[[AxisChoice], None]) -> None:
+    def __init__(
+        self, experiment: Experiment, label: str, read: Callable[[], AxisChoice], write: Callable[[AxisChoice], None]
+    ) -> None:
         super().__init__(experiment)
         self._read, self._write, self._showing = read, write, False
         self._name = pn.widgets.Select(label=label, options=_OPTIONS, sizing_mode="stretch_width", **look())

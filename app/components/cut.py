@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tasep_core import Settings
 from tasep_core.ranges import quote
-from tasep_core.theory.exact import is_plain
 
 from ..experiment.axis_choice import AxisChoice
 from ..experiment.experiment import Experiment
@@ -18,8 +16,8 @@ from ..plots.palette import PARAMETERS, QUANTITIES
 from ..plots.planes import without
 from .assets import HERE, style
 from .axis_editor import AxisEditor
-from .live import LiveComponent, require_choice
 from .legend import draw_switches, legend_sample
+from .live import LiveComponent, require_choice
 from .plot_card import PlotCard
 from .stock import Composite, box, button, row, small_print
 from .study_status import StudyStatus
@@ -38,7 +36,9 @@ class Cut(Composite):
 
     def __init__(self, experiment: Experiment, **params: Any) -> None:
         super().__init__(experiment, **params)
-        plots = (CutPlot(experiment, quantity, styles={"height": "auto", "min-height": "19em"}) for quantity in QUANTITIES)
+        plots = (
+            CutPlot(experiment, quantity, styles={"height": "auto", "min-height": "19em"}) for quantity in QUANTITIES
+        )
         self.layout = box(self._controls(), *plots, classes="grid", sizing_mode="stretch_width")
 
     def _controls(self) -> Any:
@@ -65,7 +65,9 @@ class CutSwitches(LiveComponent):
 
     def __init__(self, experiment: Experiment) -> None:
         layers = [layer for layer in cut_chart("density").layers if layer.name in CUT_OVERLAYS]
-        super().__init__(experiment, markup=markup(HERE / "overlay_switches.html", switched=layers, sample=legend_sample))
+        super().__init__(
+            experiment, markup=markup(HERE / "overlay_switches.html", switched=layers, sample=legend_sample)
+        )
 
     def draw(self, view: View) -> None:
         draw_switches(view, CUT_OVERLAYS)
@@ -117,7 +119,14 @@ class CutPlot(PlotCard):
     def inputs(self) -> tuple[Any, ...]:
         ex, studies = self.experiment, self.experiment.studies
         measured = studies.result("cut"), ex.slider_sweep and ex.slider_sweep.points
-        return ex.parameters, ex.seed, ex.cut_axis, *measured, studies.overlays_on_cut(self.quantity), studies.pinned.get("cut")
+        return (
+            ex.parameters,
+            ex.seed,
+            ex.cut_axis,
+            *measured,
+            studies.overlays_on_cut(self.quantity),
+            studies.pinned.get("cut"),
+        )
 
     def drawing(self) -> Drawing:
         ex = self.experiment
@@ -141,9 +150,13 @@ def _present_cut(ex: Experiment, quantity: str) -> Drawing:
     axis, sweep = ex.studies.cut_axis, ex.slider_sweep
     drawing = cut_drawing(ex.settings, axis, quantity)
     if (swept := ex.studies.result("cut")) and ex.studies.matches("cut"):
-        drawing = drawing.adding(simulated=replace(swept_points(swept.result, axis.name, quantity), origin=swept.settings))
+        drawing = drawing.adding(
+            simulated=replace(swept_points(swept.result, axis.name, quantity), origin=swept.settings)
+        )
     if sweep and sweep.points and (sweep.along, sweep.subject) == (axis.name, without(ex.parameters, axis.name)):
-        rows = [(x, r.estimates[quantity].mean, r.estimates[quantity].error, r.settled, r.span) for x, r in sweep.points]
+        rows = [
+            (x, r.estimates[quantity].mean, r.estimates[quantity].error, r.settled, r.span) for x, r in sweep.points
+        ]
         x, mean, error, settled, span = np.array(rows).T
         drawing = drawing.adding(live_run=Series(x, mean, error, settled > 0, columns={"duration_s": span}))
     return drawing

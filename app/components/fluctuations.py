@@ -41,7 +41,9 @@ class Fluctuations(Composite):
             classes="panel",
         )
         cards = (FluctuationPlot(ex, name) for name in CHARTS)
-        self.layout = box(controls, *cards, classes="fluctuations", sheet=HERE / "studies.css", sizing_mode="stretch_width")
+        self.layout = box(
+            controls, *cards, classes="fluctuations", sheet=HERE / "studies.css", sizing_mode="stretch_width"
+        )
 
     def _pin(self) -> None:
         if result := self.experiment.studies.result("fluctuations"):
@@ -72,7 +74,11 @@ class FluctuationPlot(PlotCard):
     def inputs(self) -> tuple[Any, ...]:
         studies = self.experiment.studies
         study = studies.get("fluctuations")
-        return studies.result("fluctuations"), studies.pinned.get("fluctuations"), study and (study.running, study.problem)
+        return (
+            studies.result("fluctuations"),
+            studies.pinned.get("fluctuations"),
+            study and (study.running, study.problem),
+        )
 
     def draw(self, view: View) -> None:
         if self.experiment.studies.get("fluctuations") is None:
@@ -88,7 +94,9 @@ class FluctuationPlot(PlotCard):
             return drawing
         other = (result or self.experiment).settings.parameters
         label = f"pinned: {differences(pinned.settings.parameters, other) or 'these settings'}"
-        return plots.fitted_to_data(self.chart, drawing.adding(pinned=replace(curve, label=label, origin=pinned.settings)))
+        return plots.fitted_to_data(
+            self.chart, drawing.adding(pinned=replace(curve, label=label, origin=pinned.settings))
+        )
 
 
 def _describe(result: Any) -> str:

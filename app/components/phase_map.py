@@ -1,7 +1,5 @@
 """A simulated map of the plane of two parameters."""
 
-import asyncio
-import io
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -47,15 +45,25 @@ class PhaseMap(Composite):
         colour.param.watch(lambda event: self.plot.colour_by(event.new), "value")
         self.controls = box(
             small_print("Simulates every point of a plane. A rough map comes first, then longer runs replace it."),
-            *(AxisEditor(ex, label, partial(self._axis, i), partial(self._choose, i)) for i, label in enumerate(("Across", "Up"))),
+            *(
+                AxisEditor(ex, label, partial(self._axis, i), partial(self._choose, i))
+                for i, label in enumerate(("Across", "Up"))
+            ),
             row(button("Simulate the map", lambda: ex.studies.start("map"), "primary"), side),
             StudyStatus(ex, "map", "This map no longer matches the settings. Simulate it again.", _describe),
             colour,
-            row(button("Save NetCDF", partial(self.plot.save_result, "nc")), button("Save CSV", partial(self.plot.save_result, "csv"))),
-            small_print("Hover for values, click to take the live run there, or drag to zoom and simulate that region."),
+            row(
+                button("Save NetCDF", partial(self.plot.save_result, "nc")),
+                button("Save CSV", partial(self.plot.save_result, "csv")),
+            ),
+            small_print(
+                "Hover for values, click to take the live run there, or drag to zoom and simulate that region."
+            ),
             classes="panel",
         )
-        self.layout = box(self.plot, self.controls, classes="map", sheet=HERE / "studies.css", sizing_mode="stretch_width")
+        self.layout = box(
+            self.plot, self.controls, classes="map", sheet=HERE / "studies.css", sizing_mode="stretch_width"
+        )
 
     def _axis(self, place: int) -> AxisChoice:
         return self.experiment.map_axes[place]
@@ -90,7 +98,9 @@ class MapPlot(PlotCard):
             subject = swept.settings, *swept.axes, swept, self.quantity
         else:
             subject = ex.settings, *ex.studies.map_axes, None, self.quantity
-        if drawn := ex.studies.solved("map drawing", subject, lambda study: study.publish(study.compute(_drawn, *subject))):
+        if drawn := ex.studies.solved(
+            "map drawing", subject, lambda study: study.publish(study.compute(_drawn, *subject))
+        ):
             self.chart, self._last = drawn
         return self._last, ex.parameters
 
@@ -134,7 +144,10 @@ def _drawn(origin: Any, x: Axis, y: Axis, swept: Swept | None, quantity: str) ->
 
 
 def _describe(swept: Swept) -> str:
-    settled, fixed = swept.result["settled"].values, parameter_line(swept.settings.parameters, *(a.name for a in swept.axes))
+    settled, fixed = (
+        swept.result["settled"].values,
+        parameter_line(swept.settings.parameters, *(a.name for a in swept.axes)),
+    )
     return (
         f"{number(swept.result.attrs['duration'])} s per cell; {settled.sum():,} of {settled.size:,} cells have "
         f"settled. {fixed}. Cells share random numbers, so their noise is alike."
@@ -142,6 +155,7 @@ def _describe(swept: Swept) -> str:
 
 
 def _as_file(swept: Swept, suffix: str) -> bytes:
-    from tasep_core.sweeps.storage import as_csv, as_netcdf  # xarray is slow to import
+    from tasep_core.sweeps.csv_writing import as_csv  # xarray is slow to import
+    from tasep_core.sweeps.netcdf import as_netcdf
 
     return (as_netcdf if suffix == "nc" else as_csv)(swept.result)

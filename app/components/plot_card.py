@@ -4,17 +4,12 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any, ClassVar
 
-from markupsafe import Markup
-
-from tasep_core.theory.exact import is_plain
-
 from ..experiment.experiment import Experiment
 from ..plots.axes import Axis
 from ..plots.blueprints import blueprint, ready_blueprint
 from ..plots.chart import Chart, Drawing, Layer
 from ..plots.columns import MOST_POINTS, parts
 from ..plots.files import caption, tidy_csv, vector_figure
-from ..plots.palette import GREY, INK
 from .assets import HERE, es_module, style
 from .legend import draw_switches, legend_sample
 from .live import LiveComponent, require_choice
@@ -106,7 +101,9 @@ class PlotCard(LiveComponent):
             view.call("axes", "", {name: axis and axis._asdict() for name, axis in axes.items()})
         for layer in self.chart.layers:
             series = drawing.series.get(layer.name)
-            if view.changed(("series", layer.name), series, series and (layer.full_height or drawing.y.log) and drawing.y):
+            if view.changed(
+                ("series", layer.name), series, series and (layer.full_height or drawing.y.log) and drawing.y
+            ):
                 self.send_layer(view, layer, drawing)
         if view.changed("words", drawing.origin, drawing.note, drawing.obstacle, self.scale):
             view.text("note", drawing.note)

@@ -11,7 +11,15 @@ from ..experiment.frame import Frame
 from ..experiment.history import KYMOGRAPH_COLUMNS, SNAPSHOTS
 from ..plots.chart import Drawing, Layer, Series, joined
 from ..plots.numbers import differences, number
-from ..plots.profiles import KYMOGRAPH, PROFILE, PROFILE_OVERLAYS, TIME_BEFORE_NOW, by_site, kymograph_drawing, profile_drawing
+from ..plots.profiles import (
+    KYMOGRAPH,
+    PROFILE,
+    PROFILE_OVERLAYS,
+    TIME_BEFORE_NOW,
+    by_site,
+    kymograph_drawing,
+    profile_drawing,
+)
 from .plot_card import PlotCard
 from .view import View
 
@@ -40,7 +48,9 @@ class Profile(PlotCard):
         frame, p, overlays, pinned = self.inputs()
         theory = profile_drawing(self.experiment.settings, frame.particles / frame.occupancy.size)
         if self._theories[0] is not overlays:
-            solved: Any = {name: by_site(state.profile) for name, state in overlays.items() if not isinstance(state, str)}
+            solved: Any = {
+                name: by_site(state.profile) for name, state in overlays.items() if not isinstance(state, str)
+            }
             self._theories = overlays, solved, " ".join(state for state in overlays.values() if isinstance(state, str))
         series = self._theories[1] | _measured(frame)
         if frame.transient is not None:
@@ -111,7 +121,9 @@ class Kymograph(PlotCard):
         shades[SNAPSHOTS - len(rows) :] = np.reshape(rows, (-1, columns))
         drawing = kymograph_drawing(frame.settings, shades, -frame.window, 0, TIME_BEFORE_NOW)
         lattice = {"lattice": "mean" if frame.lattice is None else frame.lattice + 1, "now_s": frame.time}
-        return drawing.adding(occupancy=replace(drawing.series["occupancy"], y=np.array(times) - frame.time, columns=lattice))
+        return drawing.adding(
+            occupancy=replace(drawing.series["occupancy"], y=np.array(times) - frame.time, columns=lattice)
+        )
 
     def send_layer(self, view: View, layer: Layer, drawing: Drawing) -> None:
         """Only the new rows: the browser keeps the picture."""

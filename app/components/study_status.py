@@ -30,7 +30,9 @@ class StudyStatus(LiveComponent):
 
     _stylesheets = style(HERE / "study_status.css")
 
-    def __init__(self, experiment: Experiment, kind: str, stale: str, describe: Callable[[Any], str], **params: Any) -> None:
+    def __init__(
+        self, experiment: Experiment, kind: str, stale: str, describe: Callable[[Any], str], **params: Any
+    ) -> None:
         super().__init__(experiment, markup=_MARKUP, **params)
         self._kind, self._stale, self._describe = kind, stale, describe
 

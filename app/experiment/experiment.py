@@ -42,6 +42,8 @@ class Display(Protocol):
     def wake(self) -> None:
         """Something has changed. It may be called from any thread."""
 
+    def close(self) -> None: ...
+
 
 class Experiment(param.Parameterized):
     """A live run and its settings, each of which can be set and watched. A bad value raises a ValueError.
@@ -169,6 +171,8 @@ class Experiment(param.Parameterized):
         """Pause, and cancel all background work."""
         self.running = False
         self.studies.cancel_all()
+        if self.display:
+            self.display.close()
 
     # What follows is for the components.
 

@@ -1,0 +1,1 @@
+"""The dashboard: components arranged in tabs, with lessons, links and downloads."""

@@ -1,0 +1,82 @@
+"""The dashboard, composed from the components."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+from .. import components
+from ..components.readouts import Clock, Notice, Summary
+from ..components.stock import Composite, box, small_print
+from ..experiment.experiment import Experiment
+from .link import Link
+from .parts import board
+from .share import Share
+from .shell import Shell
+from .state import PageState
+from .tabs import TABS, Tab
+from .toolbar import Files, preset_menu
+
+_USUAL_EMBEDDED_PARTS = ("lattice", "profile")
+log = logging.getLogger(__name__)
+
+
+class Dashboard(Composite):
+    """The whole page, or for a link with `embed` just the parts that it names.
+
+    Parameters
+    ----------
+    experiment : what it sets and follows.
+    link : how to show it. Its settings are the experiment's already.
+    tabs : by their names in a link.
+    whole_page : it owns the browser's window and address, as against a notebook's cell.
+    """
+
+    def __init__(
+        self, experiment: Experiment, link: Link, tabs: Mapping[str, Tab] = TABS, whole_page: bool = True
+    ) -> None:
+        super().__init__(experiment)
+        self.page, self._tabs = PageState(), tabs
+        self.page.param.tab.objects = list(tabs)
+        self.page.tab = link.tab or "live"
+        slots = self._embedded(link) if link.embed else self._complete(whole_page)
+        self.layout = Shell(experiment, self.page, tabs, link, whole_page, notice=Notice(experiment), **slots)
+        chosen = {"speed": link.speed, "overlays": link.overlays, "time_plots": link.plots}
+        experiment.param.update({k: list(v) if isinstance(v, tuple) else v for k, v in chosen.items() if v is not None})
+
+    def _complete(self, whole_page: bool) -> dict[str, Any]:
+        ex = self.experiment
+        self._bodies = {name: box(sizing_mode="stretch_width", visible=False) for name in self._tabs}
+        self._cut = box(sizing_mode="stretch_width")
+        self._show_tab()
+        self.page.param.watch(self._show_tab, ["tab", "below_the_fold"])
+        return {
+            "transport": components.Transport(ex),
+            "presets": preset_menu(ex),
+            "share": Share(ex, lambda: self.layout.link(), served=whole_page),
+            "files": Files(ex),
+            "controls": components.Controls(ex),
+            "clock": Clock(ex),
+            "summary": Summary(ex),
+            "content": box(*self._bodies.values(), self._cut, sizing_mode="stretch_width"),
+        }
+
+    def _embedded(self, link: Link) -> dict[str, Any]:
+        return {"content": board(self.experiment, link.show or _USUAL_EMBEDDED_PARTS, link.controls or ())}
+
+    def _show_tab(self, *events: Any) -> None:
+        """Tabs and the cut are built when first wanted: a new visitor then costs the server a third as much."""
+        page, tab = self.page, self._tabs[self.page.tab]
+        for name, body in self._bodies.items():
+            body.visible = name == page.tab
+        if not len(self._bodies[page.tab]):
+            self._bodies[page.tab].append(self._built(tab))
+        self._cut.visible = tab.with_cut
+        if tab.with_cut and not len(self._cut) and (page.below_the_fold or page.tab == "theory"):
+            self._cut.append(components.Cut(self.experiment))
+
+    def _built(self, tab: Tab) -> Any:
+        try:
+            return tab.build(self.experiment, self.page)
+        except Exception as error:  # a user's own tab
+            log.exception("The tab %r failed", tab.title)
+            return small_print(f"This tab failed with {type(error).__name__}: {error}")

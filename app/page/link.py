@@ -1,0 +1,117 @@
+"""The page's address: the settings of the run, and how it is shown."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+from urllib.parse import urlencode
+
+from tasep_core import Settings
+from tasep_core.ranges import Range, format_number, quote
+from tasep_core.settings import MAX_LINK_LENGTH, match_name, read_query
+
+from ..components.controls import CONTROL_NAMES
+from ..components.stops import SPEEDS, nearest_speed
+from ..experiment.limits import Limits
+from ..plots.palette import OVERLAYS
+
+_SPEED = Range("speed", SPEEDS[0], SPEEDS[-2], infinite=True)
+_MOST_PROBLEMS = 4
+_SWITCH = {
+    "1": True,
+    "true": True,
+    "yes": True,
+    "on": True,
+    "": True,
+    "0": False,
+    "false": False,
+    "no": False,
+    "off": False,
+}
+
+
+@dataclass(frozen=True)
+class Link:
+    """What is None is not in the address, and keeps its default.
+
+    Attributes
+    ----------
+    plots : the time plots.
+    embed, show, controls : a page of just these parts and these controls.
+    """
+
+    settings: Settings = field(default_factory=Settings)
+    speed: float | None = None
+    tab: str | None = None
+    overlays: tuple[str, ...] | None = None
+    plots: tuple[str, ...] | None = None
+    presenter: bool | None = None
+    theme: str | None = None
+    embed: bool | None = None
+    show: tuple[str, ...] | None = None
+    controls: tuple[str, ...] | None = None
+
+    def to_query(self) -> str:
+        shown = {key: _written(value) for key, value in vars(self).items() if key != "settings" and value is not None}
+        return "&".join(filter(None, [urlencode(shown, safe=","), self.settings.to_query()]))
+
+
+def read_link(
+    arguments: Iterable[tuple[str, str]], usual: Settings, limits: Limits, choices: Mapping[str, Collection[str]]
+) -> tuple[Link, str]:
+    """What is good in an address, and a notice about the rest. `choices` are those for tab, plots and show."""
+    readers: dict[str, Callable[[str, str], Any]] = {
+        "speed": lambda key, text: nearest_speed(_SPEED.parse(text.replace("e ", "e+"))),
+        "tab": lambda key, text: _one_of(key, text, choices[key]),
+        "overlays": lambda key, text: _some_of(key, text, OVERLAYS),
+        "plots": lambda key, text: _some_of(key, text, choices[key]),
+        "presenter": _switch,
+        "theme": lambda key, text: _one_of(key, text, ("light", "dark")),
+        "embed": _switch,
+        "show": lambda key, text: _some_of(key, text, choices[key]),
+        "controls": lambda key, text: _some_of(key, text, CONTROL_NAMES),
+    }
+    values, others, problems = {}, [], []
+    for given, text in arguments:
+        if (key := given.strip().lower()) in readers:
+            try:
+                values[key] = readers[key](key, text[:MAX_LINK_LENGTH])
+            except ValueError as error:
+                problems.append(str(error))
+        elif not key.startswith("bokeh-"):
+            others.append((given, text))
+    settings, more = read_query(urlencode(others), usual)
+    problems += more
+    try:
+        limits.check(settings.parameters)
+    except ValueError as error:
+        settings = replace(
+            settings, parameters=replace(settings.parameters, L=usual.parameters.L, M=usual.parameters.M)
+        )
+        problems.append(str(error))
+    if len(problems) > _MOST_PROBLEMS:
+        problems[_MOST_PROBLEMS:] = [f"({len(problems) - _MOST_PROBLEMS} more.)"]
+    return Link(settings, **values), "Part of this link was left out. " * bool(problems) + " ".join(problems)
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ",".join(value) or "none"  # Bokeh's server drops an empty value
+    return value if isinstance(value, str) else format_number(float(value))
+
+
+def _switch(key: str, text: str) -> bool:
+    if text.strip().lower() not in _SWITCH:
+        raise ValueError(f"{key} must be 1 or 0; got {quote(text)}.")
+    return _SWITCH[text.strip().lower()]
+
+
+def _one_of(key: str, text: str, choices: Collection[str]) -> str:
+    try:
+        return text if text in choices else match_name(text, choices)
+    except ValueError:
+        raise ValueError(f"{key} takes {', '.join(choices)}; got {quote(text)}.") from None
+
+
+def _some_of(key: str, text: str, choices: Collection[str]) -> tuple[str, ...]:
+    names = [name for name in text.split(",") if name.strip().lower() not in ("", "none")]
+    return tuple(dict.fromkeys(_one_of(key, name, choices) for name in names))

@@ -1,0 +1,56 @@
+"""The parts of the page by name, and a board on which a choice of them fills the screen."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .. import components
+from ..components.fluctuations import CHARTS
+from ..components.phase_map import MapPlot
+from ..components.readouts import Clock, Summary, Table
+from ..components.stock import box
+from ..experiment.experiment import Experiment
+from ..plots.palette import QUANTITIES
+
+LAYOUT = Path(__file__).with_name("layout.css")
+Maker = Callable[[Experiment], Any]
+
+# These take the whole width and only the height that they need. The others share the rest.
+_STRIPS: dict[str, Maker] = {
+    "transport": components.Transport,
+    "clock": Clock,
+    "summary": Summary,
+    "lattice": components.Lattice,
+}
+_CARDS: dict[str, Maker] = {
+    "profile": components.Profile,
+    "plane": components.PhasePlane,
+    "table": Table,
+    "kymograph": components.Kymograph,
+    "current_curve": components.CurrentCurve,
+    "fuel_curve": components.FuelCurve,
+    "map": MapPlot,
+    **{f"cut_{name}": partial(components.CutPlot, quantity=name) for name in QUANTITIES},
+    **{name: partial(components.FluctuationPlot, chart=name) for name in CHARTS},
+}
+
+
+def parts(observables: Iterable[str] = QUANTITIES) -> dict[str, Maker]:
+    """What makes each part. An observable's name stands for its time plot."""
+    return {name: partial(components.TimePlot, observable=name) for name in observables} | _STRIPS | _CARDS
+
+
+def board(experiment: Experiment, names: Sequence[str], controls: Collection[str] = ()) -> Any:
+    """The named parts, and under them the named controls, in the height of the page's first screen."""
+    makers, cards = parts(experiment.observables), [name for name in names if name not in _STRIPS]
+    rows = [makers[name](experiment) for name in names if name in _STRIPS]
+    if cards:
+        across = len(cards) if len(cards) < 4 else min((len(cards) + 1) // 2, 4)
+        made = (makers[name](experiment) for name in cards)
+        rows.append(
+            box(*made, classes="cards", sheet=LAYOUT, styles={"--across": str(across)}, sizing_mode="stretch_width")
+        )
+    if controls:
+        rows.append(components.Controls(experiment, controls, css_classes=["in-a-row"], sizing_mode="stretch_width"))
+    return box(*rows, classes="board" + " filled" * bool(cards), sheet=LAYOUT, sizing_mode="stretch_width")

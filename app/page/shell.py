@@ -1,0 +1,89 @@
+"""What stands around the components: the header, the tabs, the modes, the keys and the address."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from panel.custom import Child
+
+from tasep_core import __version__
+
+from ..components.assets import es_module, style
+from ..components.live import LiveComponent, require_choice
+from ..components.templates import markup
+from ..components.view import View
+from ..experiment.experiment import Experiment
+from .link import Link
+from .state import PageState
+from .tabs import Tab
+
+_HERE = Path(__file__).parent
+
+
+class Shell(LiveComponent):
+    """A page with a slot for each child. Panel's templates and Tabs lack the roles that screen readers go by.
+
+    Parameters
+    ----------
+    link : that the page was opened with.
+    whole_page : it owns the browser's window and address, as against a notebook's cell.
+    """
+
+    transport, presets, share, files = Child(), Child(), Child(), Child()
+    controls, clock, notice, summary, content = Child(), Child(), Child(), Child(), Child()
+
+    _esm, _importmap = es_module(_HERE / "shell.js")
+    _stylesheets = style(_HERE / "shell.css")
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        page: PageState,
+        tabs: Mapping[str, Tab],
+        link: Link,
+        whole_page: bool,
+        **children: Any,
+    ) -> None:
+        text = markup(_HERE / "shell.html", tabs=tabs, link=link, whole_page=whole_page, version=__version__)
+        super().__init__(experiment, markup=text, sizing_mode="stretch_width", **children)
+        self._page, self._opened_with, self._whole_page = page, link, whole_page
+        self._usual = {"overlays": list(experiment.overlays), "time_plots": list(experiment.time_plots)}
+        page.param.watch(lambda *events: self.stream.wake(), list(page.param))
+
+    def link(self) -> Link:
+        """The address that opens the page as it is now."""
+        ex, page = self.experiment, self._page
+        overlays, plots = (
+            None if getattr(ex, name) == usual else tuple(getattr(ex, name)) for name, usual in self._usual.items()
+        )
+        tab = None if page.tab == "live" else page.tab
+        return replace(self._opened_with, settings=ex.settings, speed=ex.speed, tab=tab, overlays=overlays, plots=plots)
+
+    def draw(self, view: View) -> None:
+        ex, page = self.experiment, self._page
+        chosen = ex.parameters, ex.seed, ex.start, ex.speed, tuple(ex.overlays), tuple(ex.time_plots), page.tab
+        if self._whole_page and view.changed("address", *chosen, self._opened_with):
+            view.call("address", "", self.link().to_query())
+        view.keep("shortcuts", "", page.shortcuts)
+        if not self._opened_with.embed and view.changed("tab", page.tab):
+            view.call("tab", page.tab)
+        if view.memory.setdefault("scrolls", page.scrolls_to_end) != page.scrolls_to_end:
+            view.memory["scrolls"] = page.scrolls_to_end
+            view.call("scrollToEnd")
+
+    def do_tab(self, view: View, name: str) -> None:
+        self._page.tab = require_choice(name, self._page.param.tab.objects)
+
+    def do_key(self, view: View, action: str) -> None:
+        ex = self.experiment
+        actions = {"play": lambda: setattr(ex, "running", not ex.running), "step": ex.step, "reset": ex.reset}
+        actions[require_choice(action, actions)]()
+
+    def do_build_the_rest(self, view: View, urgent: bool) -> None:
+        if urgent or not self.experiment.workers.crowded:
+            self._page.below_the_fold = True
+
+    def do_forget_mode(self, view: View, name: str) -> None:
+        """The visitor has chosen, and the link no longer decides."""
+        self._opened_with = replace(self._opened_with, **{"theme" if name == "dark" else "presenter": None})  # type: ignore[arg-type]

@@ -1,0 +1,60 @@
+"""The dashboard as a web site: one page per visitor, opened from a link."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+from tasep_core import Settings
+from tasep_core.settings import MAX_LINK_LENGTH
+
+from ..experiment.experiment import Experiment
+from ..experiment.limits import Limits
+from ..experiment.observables import Observable, with_built_in
+from ..experiment.workers import Workers
+from .dashboard import Dashboard
+from .link import Link, read_link
+from .parts import parts
+from .tabs import TABS, Tab
+from .warm_up import warm_up
+
+_TEMPLATE = Path(__file__).with_name("site.html").read_text(encoding="utf-8")
+
+
+class Site:
+    """What all visitors share: the settings that they start from, the limits and the workers."""
+
+    def __init__(self, settings: Settings, limits: Limits, workers: Workers, lessons: Path | None = None) -> None:
+        self.settings, self.limits, self.workers = settings, limits, workers
+
+    @staticmethod
+    def check(settings: Settings, limits: Limits, lessons: Path | None) -> None:
+        """Raise a ValueError for what would fail at every visit."""
+        limits.check(settings.parameters)
+
+    def prepare(self) -> None:
+        warm_up()
+
+    def page(self) -> pn.Template:
+        """The page for the session that is being opened."""
+        template = pn.Template(_TEMPLATE)
+        template.add_variable("max_link_length", MAX_LINK_LENGTH)
+        template.add_panel("dashboard", Dashboard(*self.visit()))
+        return template
+
+    def visit(self, observables: Iterable[Observable] = (), tabs: Mapping[str, Tab] = TABS) -> tuple[Experiment, Link]:
+        """An experiment as the present session's link asks for it. It is closed when the session ends."""
+        known = with_built_in(observables)
+        arguments = [
+            (key, text.decode(errors="replace")) for key, texts in pn.state.session_args.items() for text in texts
+        ]
+        link, notice = read_link(
+            arguments, self.settings, self.limits, {"tab": tabs, "plots": known, "show": parts(known)}
+        )
+        settings, start = link.settings, link.settings.start or "steady"
+        shared: dict[str, Any] = {"observables": known.values(), "limits": self.limits, "workers": self.workers}
+        experiment = Experiment(settings.parameters, settings.seed, start=start, notice=notice, **shared)
+        pn.state.curdoc.config.reconnect_session = False  # connection.js comes back with a new session
+        pn.state.on_session_destroyed(lambda context: experiment.close())
+        return experiment, link

@@ -1,0 +1,85 @@
+"""What each tab shows. A tab is built when it is first opened."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import panel as pn
+
+from .. import components
+from ..components.readouts import Table
+from ..components.stock import box, button, row
+from ..experiment.experiment import Experiment
+from .learn import Learn
+from .parts import LAYOUT
+from .state import PageState
+
+_WIDE: dict[str, Any] = {"sheet": LAYOUT, "sizing_mode": "stretch_width"}
+_TIME_PLOTS_ON_FIRST_SCREEN = 2
+
+
+class Tab(NamedTuple):
+    title: str
+    build: Callable[[Experiment, PageState], Any]
+    with_cut: bool = False  # the cut stands below it
+
+
+def live_tab(ex: Experiment, page: PageState) -> Any:
+    first_times, more_times = box(classes="times", **_WIDE), box(classes="grid more-times", **_WIDE)
+    _follow_time_plots(ex, first_times, slice(_TIME_PLOTS_ON_FIRST_SCREEN))
+    _follow_time_plots(ex, more_times, slice(_TIME_PLOTS_ON_FIRST_SCREEN, None))
+    first_screen = box(
+        components.Lattice(ex),
+        components.Profile(ex),
+        components.PhasePlane(ex),
+        first_times,
+        Table(ex, chooses_time_plots=True),
+        classes="live",
+        **_WIDE,
+    )
+    return box(first_screen, more_times, components.Kymograph(ex), **_WIDE)
+
+
+def theory_tab(ex: Experiment, page: PageState) -> Any:
+    plots = components.PhasePlane(ex), components.CurrentCurve(ex), components.FuelCurve(ex)
+    return box(*plots, classes="grid theory", **_WIDE)
+
+
+def map_tab(ex: Experiment, page: PageState) -> Any:
+    def simulate_cut() -> None:
+        page.param.update(below_the_fold=True, scrolls_to_end=page.scrolls_to_end + 1)
+        ex.studies.start("cut")
+
+    phase_map = components.PhaseMap(ex)
+    phase_map.controls.append(row(button("Simulate the cut", simulate_cut)))
+    return phase_map
+
+
+TABS = {
+    "live": Tab("Live", live_tab, with_cut=True),
+    "theory": Tab("Theory", theory_tab, with_cut=True),
+    "map": Tab("Phase map", map_tab, with_cut=True),
+    "fluctuations": Tab("Fluctuations", lambda ex, page: components.Fluctuations(ex)),
+    "learn": Tab("Learn", Learn),
+}
+
+
+def own_tab(title: str, content: Any) -> Tab:
+    """A user's tab. `content` is a function of the experiment, or anything that Panel can show."""
+
+    def build(ex: Experiment, page: PageState) -> Any:
+        is_function = callable(content) and not hasattr(content, "param")  # HoloViews objects are callable too
+        return box(pn.panel(content(ex) if is_function else content), classes="panel own", **_WIDE)
+
+    return Tab(title, build)
+
+
+def _follow_time_plots(ex: Experiment, holder: pn.Column, share: slice) -> None:
+    """Keep `holder` filled with this share of the chosen time plots."""
+
+    def fill(*events: Any) -> None:
+        present = {plot.observable.name: plot for plot in holder}
+        plots = [present.get(name) or components.TimePlot(ex, name) for name in ex.time_plots[share]]
+        holder.param.update(objects=plots, visible=bool(plots))
+
+    fill()
+    ex.param.watch(fill, "time_plots")

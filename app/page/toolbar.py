@@ -1,0 +1,90 @@
+"""Presets, and files in and out."""
+
+import base64
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+from tasep_core.settings import MAX_FILE_BYTES, read_settings
+
+from ..components.assets import es_module
+from ..components.live import LiveComponent, require_choice
+from ..components.saving import save_when_made
+from ..components.stock import look
+from ..components.view import View
+from ..experiment import exports
+from ..experiment.experiment import Experiment
+from .presets import PRESET_GROUPS, PRESETS
+
+_HERE = Path(__file__).parent
+_NO_PRESET = "Presets"
+_PRESET_NAMES = {parameters: name for name, parameters in PRESETS.items()}
+_FILES_MARKUP = f"""<div class="row" style="flex-wrap: nowrap">
+<button popovertarget="downloads">Download</button>
+<div id="downloads" popover>
+  <button data-do="download" data-name="profile.csv">Profile (CSV)</button>
+  <button data-do="download" data-name="time-series.csv">Time series (CSV)</button>
+  <button data-do="download" data-name="table.csv">Table (CSV)</button>
+  <button id="save-plots">The plots on screen (PNG)</button>
+  <button id="save-clip">Lattice and profile (video)</button>
+  <button data-do="download" data-name="settings.json">Settings (JSON)</button>
+</div>
+<button id="load">Load</button>
+<input type="file" id="settings-file" accept=".json,.txt,application/json" data-most="{MAX_FILE_BYTES}" hidden>
+</div>"""
+
+
+def preset_menu(ex: Experiment) -> pn.widgets.Select:
+    """It shows the preset that the parameters match, if any."""
+
+    def present() -> str:
+        return _PRESET_NAMES.get(ex.parameters, _NO_PRESET)
+
+    def choose(event: Any) -> None:
+        if event.new in PRESETS and event.new != present():
+            try:
+                ex.settings = replace(ex.settings, parameters=PRESETS[event.new])
+            except ValueError as error:
+                ex.notice = str(error)
+        menu.value = present()
+
+    groups = {"": [_NO_PRESET]} | {group: list(names) for group, names in PRESET_GROUPS.items()}
+    menu = pn.widgets.Select(
+        label="Presets", groups=groups, value=present(), sizing_mode="stretch_width", **look("unlabelled")
+    )
+    menu.param.watch(choose, "value")
+    ex.param.watch(lambda event: setattr(menu, "value", present()), "parameters")
+    return menu
+
+
+class Files(LiveComponent):
+    """Download and Load. Panel's FileInput would send a file of any size, and its FileDownload no picture of the page."""
+
+    _esm, _importmap = es_module(_HERE / "files.js")
+
+    def __init__(self, experiment: Experiment) -> None:
+        super().__init__(experiment, markup=_FILES_MARKUP)
+
+    def do_download(self, view: View, name: str) -> None:
+        ex = self.experiment
+        makers: dict[str, Callable[[], bytes]] = {
+            "settings.json": ex.settings.to_json().encode,
+            "profile.csv": partial(exports.profile_csv, ex.frame),
+            "time-series.csv": partial(exports.time_series_csv, ex.frame),
+            "table.csv": partial(exports.table_csv, ex.frame),
+        }
+        save_when_made(view, f"tasep-{require_choice(name, makers)}", makers[name])
+
+    def do_load(self, view: View, name: str, content: str) -> None:
+        """A settings file, in base 64."""
+        ex = self.experiment
+        ex.settings = read_settings(base64.b64decode(content))
+        ex.reset()
+        ex.notice = ""
+
+    def do_tell(self, view: View, notice: str) -> None:
+        self.experiment.notice = str(notice)[:200]
