@@ -39,7 +39,7 @@ class AxisEditor(Composite):
         for field_name, widget in zip(AxisChoice._fields, (self._name, self._low, self._high, self._log), strict=True):
             widget.param.watch(lambda event, name=field_name: self._edit(name, event.new), "value")
         experiment.param.watch(self._show, ["map_axes", "cut_axis", "parameters"])
-        self.layout = box(self._name, row(self._low, self._high, self._log, sizing_mode="stretch_width"))
+        self.content = box(self._name, row(self._low, self._high, self._log, sizing_mode="stretch_width"))
 
     def _show(self, *events: Any) -> None:
         choice, self._showing = self._read(), True

@@ -39,7 +39,7 @@ class Cut(Composite):
         plots = (
             CutPlot(experiment, quantity, styles={"height": "auto", "min-height": "19em"}) for quantity in QUANTITIES
         )
-        self.layout = box(self._controls(), *plots, classes="grid", sizing_mode="stretch_width")
+        self.content = box(self._controls(), *plots, classes="grid", sizing_mode="stretch_width")
 
     def _controls(self) -> Any:
         ex = self.experiment

@@ -41,7 +41,7 @@ class Fluctuations(Composite):
             classes="panel",
         )
         cards = (FluctuationPlot(ex, name) for name in CHARTS)
-        self.layout = box(
+        self.content = box(
             controls, *cards, classes="fluctuations", sheet=HERE / "studies.css", sizing_mode="stretch_width"
         )
 

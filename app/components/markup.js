@@ -28,6 +28,7 @@ export class LiveView {
   removed = new AbortController() // its signal ends listeners on the window
 
   constructor({ model, el }) {
+    el.className = "" // Panel's is the component's name, which the style sheets use for the markup
     el.innerHTML = model.markup
     Object.assign(this, { el, model, host: el.getRootNode().host, stream: streamOf(model.stream_key), found: new Map() })
     this.name = this.stream.attach(model, this.host, (operation, ...rest) => this.operations[operation](...rest))

@@ -61,7 +61,7 @@ class PhaseMap(Composite):
             ),
             classes="panel",
         )
-        self.layout = box(
+        self.content = box(
             self.plot, self.controls, classes="map", sheet=HERE / "studies.css", sizing_mode="stretch_width"
         )
 

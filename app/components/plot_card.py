@@ -131,10 +131,11 @@ def _still_fits(last: Axis, new: Axis) -> bool:
 @cache
 def _markup(chart: Chart, switched: tuple[str, ...], pinnable: bool, simulates_region: bool) -> str:
     lines = [layer for layer in chart.layers if layer.kind in ("line", "points")]
+    keyed_by_switch = switched if len(switched) > 1 else ()  # a single switch stands in the menu
     return markup(
         HERE / "plot_card.html",
         chart=chart,
-        keyed=[layer for layer in lines if layer.name not in switched and (layer.label or layer.source != "guide")],
+        keyed=[layer for layer in lines if layer.name not in keyed_by_switch and (layer.label or layer.source != "guide")],
         switched=[layer for layer in lines if layer.name in switched],
         pinnable=pinnable,
         simulates_region=simulates_region,

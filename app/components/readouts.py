@@ -26,7 +26,7 @@ class Readouts(Composite):
     def __init__(self, experiment: Experiment, **params: Any) -> None:
         super().__init__(experiment, **params)
         parts = Clock(experiment), Summary(experiment), Notice(experiment), Table(experiment)
-        self.layout = box(*parts, classes="panel", sizing_mode="stretch_width", max_width=640)
+        self.content = box(*parts, classes="panel", sizing_mode="stretch_width", max_width=640)
 
 
 class _Words(LiveComponent):

@@ -13,16 +13,16 @@ from .live import require_experiment
 
 
 class Composite(pn.viewable.Viewer):
-    """A component made of others. A subclass builds its `layout`."""
+    """A component made of others. A subclass builds its `content`."""
 
-    layout: Any
+    content: Any
 
     def __init__(self, experiment: Experiment, **params: Any) -> None:
         self.experiment = require_experiment(experiment)
         super().__init__(**params)
 
     def __panel__(self) -> Any:
-        return self.layout
+        return self.content
 
 
 def look(classes: str = "") -> dict[str, Any]:

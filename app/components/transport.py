@@ -31,7 +31,7 @@ class Transport(Composite):
         play = button(self._play_label(), self._play_or_pause, "primary", styles={"width": "5.2em"})
         experiment.param.watch(lambda event: play.param.update(label=self._play_label()), "running")
         steps = button("Step", experiment.step), button("Reset", experiment.reset)
-        self.layout = row(play, *steps, Speed(experiment, styles={"flex": "1", "margin-left": ".6em"}))
+        self.content = row(play, *steps, Speed(experiment, styles={"flex": "1", "margin-left": ".6em"}))
 
     def _play_label(self) -> str:
         return "Pause" if self.experiment.running else "Play"

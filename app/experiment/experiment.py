@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any, Protocol
 
 import param
@@ -28,7 +28,7 @@ from .workers import Workers, own_workers
 
 SPEED = Range("speed", 1e-3, 1e15, infinite=True)
 _DURATION = Range("duration", 0, 1e15)
-_MODEL = tuple(field.name for field in fields(Parameters))
+_MODEL = (*RANGES, "layout")
 _SAMPLES_BY_HAND = 64
 log = logging.getLogger(__name__)
 
@@ -75,6 +75,7 @@ class Experiment(param.Parameterized):
     T_bar = model_parameter("T_bar", (1, 20_000))
     L = model_parameter("L", (2, 2000))
     M = model_parameter("M", (1, 10))
+    layout = CheckedValue(None, precedence=-1, doc="A `Layout`, or None for uniform lattices")
     seed = CheckedInteger(0, bounds=(0, SEED.high), softbounds=(0, 10**9), doc="Repeats a run; None draws a new one")
     start = CheckedSelector(default="steady", objects=list(STARTS), label="Start from", doc="The state at time zero")
     speed = CheckedNumber(5000.0, bounds=(SPEED.low, None), softbounds=(1, 1e5), doc="Model seconds per second")
@@ -255,7 +256,7 @@ class Experiment(param.Parameterized):
         return axes
 
     def _what_fixes_a_run(self) -> tuple[object, ...]:
-        return self.L, self.M, self.seed, self.start
+        return self.L, self.M, self.layout, self.seed, self.start
 
     def _still(self) -> FrameRequest:
         """A request for no time, with the present choices. A paused run's last frame gets a fresh report."""

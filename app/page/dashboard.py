@@ -39,7 +39,7 @@ class Dashboard(Composite):
         self.page.param.tab.objects = list(tabs)
         self.page.tab = link.tab or "live"
         slots = self._embedded(link) if link.embed else self._complete(whole_page)
-        self.layout = Shell(experiment, self.page, tabs, link, whole_page, notice=Notice(experiment), **slots)
+        self.content = Shell(experiment, self.page, tabs, link, whole_page, notice=Notice(experiment), **slots)
         chosen = {"speed": link.speed, "overlays": link.overlays, "time_plots": link.plots}
         experiment.param.update({k: list(v) if isinstance(v, tuple) else v for k, v in chosen.items() if v is not None})
 
@@ -52,7 +52,7 @@ class Dashboard(Composite):
         return {
             "transport": components.Transport(ex),
             "presets": preset_menu(ex),
-            "share": Share(ex, lambda: self.layout.link(), served=whole_page),
+            "share": Share(ex, lambda: self.content.link(), served=whole_page),
             "files": Files(ex),
             "controls": components.Controls(ex),
             "clock": Clock(ex),

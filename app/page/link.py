@@ -79,7 +79,7 @@ def read_link(
                 problems.append(str(error))
         elif not key.startswith("bokeh-"):
             others.append((given, text))
-    settings, more = read_query(urlencode(others), usual)
+    settings, more = read_query(urlencode(others), usual, readers)
     problems += more
     try:
         limits.check(settings.parameters)

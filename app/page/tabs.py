@@ -28,11 +28,11 @@ def live_tab(ex: Experiment, page: PageState) -> Any:
     _follow_time_plots(ex, first_times, slice(_TIME_PLOTS_ON_FIRST_SCREEN))
     _follow_time_plots(ex, more_times, slice(_TIME_PLOTS_ON_FIRST_SCREEN, None))
     first_screen = box(
-        components.Lattice(ex),
-        components.Profile(ex),
-        components.PhasePlane(ex),
+        components.Lattice(ex, css_classes=["lattice"]),
+        components.Profile(ex, css_classes=["profile"]),
+        components.PhasePlane(ex, css_classes=["plane"]),
         first_times,
-        Table(ex, chooses_time_plots=True),
+        Table(ex, chooses_time_plots=True, css_classes=["table"]),
         classes="live",
         **_WIDE,
     )

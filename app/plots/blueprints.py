@@ -105,7 +105,7 @@ def _fit_for_a_card(figure: Any, chart: Chart) -> None:
     figure.update(name="plot", title=None, toolbar_location=None, lod_threshold=None, sizing_mode="stretch_both")
     figure.update(width=None, height=None, min_border=6, min_border_right=20, outline_line_color=None)
     figure.update(min_border_left=None, min_border_top=None, min_border_bottom=None)
-    figure.update(background_fill_color=None, border_fill_color=None)
+    figure.update(background_fill_color=None, border_fill_color=None, output_backend="canvas")
     figure.toolbar.update(tools=[BoxZoomTool(), hover], active_drag="auto", active_scroll=None)
     for renderer in figure.renderers:
         renderer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None)
