@@ -3,7 +3,7 @@
 import numpy as np
 
 from .analysis.error_bars import Estimate, integrated_time, standard_error
-from .rates import as_rates, entry_rate
+from .rates import supplies
 from .simulation.single import Simulation
 from .summary import Summary
 
@@ -18,7 +18,9 @@ def present_currents(run: Simulation) -> np.ndarray:
 
 def present_entry_rate(run: Simulation) -> float:
     """α at this moment."""
-    return float(entry_rate.py_func(as_rates([run.parameters]).view(np.recarray)[0], run.occupancy.sum()))  # type: ignore[attr-defined]
+    p = run.parameters
+    room = p.sites / p.layout.footprint if p.layout else p.sites
+    return p.alpha0 * float(supplies(max(p.N - int(run.occupancy.sum()), 0), room))
 
 
 def estimate_beside(series: np.ndarray, duration: float, run: Summary) -> Estimate:

@@ -52,7 +52,13 @@ class Cut(Composite):
             AxisEditor(ex, "The cut along", lambda: ex.cut_axis, choose),
             CutSwitches(ex),
             row(button("Simulate points", lambda: ex.studies.start("cut"), "primary"), CutButtons(ex)),
-            StudyStatus(ex, "cut", stale, lambda swept: f"{number(swept.result.attrs['duration'])} s per point."),
+            StudyStatus(
+                ex,
+                "cut",
+                stale,
+                lambda swept: f"{number(swept.result.attrs['duration'])} s per point.",
+                sizing_mode="stretch_width",
+            ),
             small_print("Hollow points have not settled. Click a plot to move the live run."),
             classes="panel",
         )

@@ -50,7 +50,13 @@ class PhaseMap(Composite):
                 for i, label in enumerate(("Across", "Up"))
             ),
             row(button("Simulate the map", lambda: ex.studies.start("map"), "primary"), side),
-            StudyStatus(ex, "map", "This map no longer matches the settings. Simulate it again.", _describe),
+            StudyStatus(
+                ex,
+                "map",
+                "This map no longer matches the settings. Simulate it again.",
+                _describe,
+                sizing_mode="stretch_width",
+            ),
             colour,
             row(
                 button("Save NetCDF", partial(self.plot.save_result, "nc")),
@@ -102,12 +108,15 @@ class MapPlot(PlotCard):
             "map drawing", subject, lambda study: study.publish(study.compute(_drawn, *subject))
         ):
             self.chart, self._last = drawn
-        return self._last, ex.parameters
+        return self._last, ex.parameters, (study := ex.studies.get("map")) and study.running
 
     def drawing(self) -> Drawing:
-        drawing, p = self.inputs()
-        x, y = (drawing.x, drawing.y) if drawing else self.experiment.studies.map_axes
-        return (drawing or Drawing(x, y)).adding(**point(x, y, getattr(p, x.name), getattr(p, y.name)))
+        last, p, running = self.inputs()
+        drawing = last or Drawing(*self.experiment.studies.map_axes)
+        if "cells" not in drawing.series:
+            waiting = "Simulating…" if running else "Nothing is simulated yet. Press “Simulate the map”."
+            drawing = replace(drawing, obstacle=waiting)
+        return drawing.adding(**point(drawing.x, drawing.y, getattr(p, drawing.x.name), getattr(p, drawing.y.name)))
 
     def draw(self, view: View) -> None:
         self._last_view = view
@@ -139,8 +148,7 @@ class MapPlot(PlotCard):
 
 def _drawn(origin: Any, x: Axis, y: Axis, swept: Swept | None, quantity: str) -> tuple[Any, Drawing]:
     drawing = map_drawing(origin, x, y, swept.result if swept else None, quantity)
-    obstacle = "" if swept else "Nothing is simulated yet. Press “Simulate the map”."
-    return map_chart(quantity), replace(drawing, obstacle=obstacle)
+    return map_chart(quantity), drawing
 
 
 def _describe(swept: Swept) -> str:

@@ -135,7 +135,9 @@ def _markup(chart: Chart, switched: tuple[str, ...], pinnable: bool, simulates_r
     return markup(
         HERE / "plot_card.html",
         chart=chart,
-        keyed=[layer for layer in lines if layer.name not in keyed_by_switch and (layer.label or layer.source != "guide")],
+        keyed=[
+            layer for layer in lines if layer.name not in keyed_by_switch and (layer.label or layer.source != "guide")
+        ],
         switched=[layer for layer in lines if layer.name in switched],
         pinnable=pinnable,
         simulates_region=simulates_region,

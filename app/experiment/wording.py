@@ -57,9 +57,7 @@ def _steady_sentence(p: Parameters, theory: MeanField[str, float], limits: str, 
             "MC": f"neither end {verb('matter')}",
             "SP": f"a wall {verb('stand')} where entry and exit balance",
         }[theory.phase]
-        return (
-            f"Fuel {limits} the flow: theory slows hops to {100 * theory.fuel_level:.2g}%, and {ending}."
-        )
+        return f"Fuel {limits} the flow: theory slows hops to {100 * theory.fuel_level:.2g}%, and {ending}."
     if theory.phase == "LD" and theory.entry_rate < 0.5 * p.alpha0:
         return f"The supply of particles {limits} the flow: too few are free for entry to reach its full rate."
     if theory.phase == "SP" and math.isinf(p.N):

@@ -5,12 +5,12 @@ from math import inf
 
 import numpy as np
 
-from tasep_core import Parameters, Simulation, measure, starting_state
-from tasep_core.analysis import find_walls
+from tasep_core import Parameters, measure, starting_state
 from tasep_core.simulation.lanes_recording import LanesRecording
 from tasep_core.simulation.recording import Schedule
 from tasep_core.theory import evolve_sites, exact_tasep, noise_spectrum, stationary_sites, wall_theory
 
+from ..experiment.experiment import Experiment
 from ..experiment.observables import BUILT_IN
 from ..plots import cuts, fluctuations, planes, profiles
 from ..plots.blueprints import blueprint
@@ -26,9 +26,7 @@ def warm_up() -> None:
 
 def _run_every_kernel() -> None:
     p = Parameters(L=10)
-    run = Simulation(p, 1)
-    run.advance(1.0)
-    find_walls(run.occupancy)
+    Experiment(p, 1).advance(1.0)
     measure(p, 1.0, 0, 1)
     LanesRecording.begin([p], [starting_state(p, "steady")], np.random.default_rng(1), Schedule(0.0, 1.0, 1)).finish()
     wall_theory(p)

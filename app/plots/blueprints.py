@@ -46,6 +46,7 @@ def _stored_or_rendered(chart: Chart, x_log: bool, y_log: bool) -> str:
         return text
     text = _render(chart, x_log, y_log)
     with suppress(OSError, ValueError):
+        _FOLDER.mkdir(exist_ok=True)
         write_atomically(path, text.encode())
     return text
 
@@ -109,6 +110,8 @@ def _fit_for_a_card(figure: Any, chart: Chart) -> None:
     figure.toolbar.update(tools=[BoxZoomTool(), hover], active_drag="auto", active_scroll=None)
     for renderer in figure.renderers:
         renderer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None)
+        if hasattr(renderer.glyph, "padding"):  # in HoloViews, that option is for the axes
+            renderer.glyph.padding = (4, 2)
     for place in (figure.center, figure.below):
         place[:] = [model for model in place if not isinstance(model, Legend)]
     for axis in figure.axis:

@@ -120,7 +120,7 @@ def _styled(layer: Layer, part: str, c: Columns, axes: list[hv.Dimension]) -> tu
             return (
                 hv.Labels((c["x"], c["y"], c["text"]), [x, y], "text"),
                 {"text_color": colour, "text_font_size": f"{width}px", "text_font_style": "bold"}
-                | ({"background_fill_color": plate, "padding": 3, "border_radius": 4} if plate else {}),
+                | ({"background_fill_color": plate, "border_radius": 4} if plate else {}),
                 {"color": colour, "size": width * _POINTS_PER_PIXEL, "weight": "bold"},
             )
         case "cells":

@@ -19,7 +19,7 @@ def browser():
 
 @pytest.fixture(scope="package")
 def lab():
-    with server() as running:
+    with server("--processes", "1") as running:
         yield running
         assert "Traceback" not in running.log.read_text()
 
@@ -30,7 +30,7 @@ def visit(browser, lab):
     drivers = []
 
     def open_page(query="", url=lab.url, wait=True, **options):
-        context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options})
+        context = browser.new_context(**{"viewport": {"width": 1280, "height": 720}, **options})
         drivers.append(driver := Driver(context.new_page(), url))
         driver.page.goto(url + query)
         if wait:

@@ -1,11 +1,15 @@
+import csv
+import io
 import re
 from urllib.parse import urlsplit
 
+import numpy as np
 from playwright.sync_api import expect
 
 expect.set_options(timeout=30_000)
 
-_PLOT = "Bokeh.documents[0].get_model_by_name('{}')"
+# Each plot is a Bokeh document of its own, whose figure has the chart's name. The same chart may be on two tabs.
+_PLOT = """(name) => [...(window.Bokeh?.index.roots ?? [])].find((view) => view.model.name === name && view.el.offsetParent)"""
 
 
 class Driver:
@@ -15,12 +19,15 @@ class Driver:
         self.page, self.problems = page, []
 
         def check_host(request):
-            if urlsplit(request.url).netloc not in ("", urlsplit(url).netloc):
+            if urlsplit(request.url).scheme != "blob" and urlsplit(request.url).netloc not in (
+                "",
+                urlsplit(url).netloc,
+            ):
                 self.problems.append(request.url)
 
         page.on("request", check_host)
         page.on("websocket", check_host)
-        page.on("pageerror", lambda error: self.problems.append(error.stack))
+        page.on("pageerror", lambda error: self.problems.append(f"{error.message}\n{(error.stack or '')[:300]}"))
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
@@ -44,14 +51,21 @@ class Driver:
     def readout(self, name):
         return self.page.locator(f".readout-{name}")
 
+    def card(self, title):
+        """The first plot with this title that can be seen, scrolled into view."""
+        heading = self.page.get_by_role("heading", name=title, exact=True)
+        card = self.page.get_by_role("figure").filter(has=heading).first
+        card.scroll_into_view_if_needed()
+        return card
+
     @property
     def time(self):
         return float(re.sub(r"[^\d.]", "", self.readout("time").inner_text()) or "nan")
 
     def wait_for(self, condition):
-        for _ in range(600):
-            if condition():
-                return
+        for _ in range(1200):
+            if result := condition():
+                return result
             self.page.wait_for_timeout(50)
         raise AssertionError("the condition never came true")
 
@@ -62,31 +76,77 @@ class Driver:
 
     def pause(self):
         self.click("Pause")
-        expect(self.page.locator(".clock")).to_contain_text("paused")
-        self.page.wait_for_timeout(200)
+        self.wait_until_at_rest()
+
+    def wait_until_at_rest(self):
+        expect(self.page.locator("p.clock")).to_contain_text("paused")
+
+    def run_from_the_start(self, steps):
+        """Pause, reset and step, so that the run stands at a known time. Return that time."""
+        self.pause()
+        self.click("Reset")
+        self.wait_for(lambda: self.time == 0)
+        for _ in range(steps):
+            before = self.time
+            self.click("Step")
+            self.wait_for(lambda before=before: self.time > before)
+            self.wait_until_at_rest()
+        return self.time
 
     def of_plot(self, name, expression):
-        return self.page.evaluate(f"(() => {{ const plot = {_PLOT.format(name)}; return plot && ({expression}) }})()")
+        """A JavaScript expression in `plot`, Bokeh's figure, and its `view`; None until the plot is there."""
+        return self.page.evaluate(
+            f"() => {{ const view = ({_PLOT})('{name}'), plot = view?.model; return plot && ({expression}) }}"
+        )
 
-    def column(self, plot, renderer, name):
-        return self.of_plot(plot, f"[...plot.renderers[{renderer}].data_source.data.{name}]") or []
+    def drawn(self, plot, layer, column="y"):
+        """What a layer of a chart draws; empty while it draws nothing."""
+        values = self.of_plot(
+            plot,
+            f"""plot.renderers.filter((r) => r.name === 'glyph {layer}' && r.visible)
+                .flatMap((r) => [...r.data_source.data[r.glyph['{column}']?.field ?? '{column}']])""",
+        )
+        return np.array(values or [])
+
+    def wait_until_drawn(self, plot, layer, expected, column="y"):
+        """Values travel as 32-bit floats."""
+        try:
+            self.wait_for(
+                lambda: (
+                    len(found := self.drawn(plot, layer, column)) == len(expected)
+                    and np.allclose(found, expected, rtol=1e-6, atol=1e-9, equal_nan=True)
+                )
+            )
+        except AssertionError:
+            raise AssertionError(f"{plot} draws {self.drawn(plot, layer, column)} as {layer}, not {expected}") from None
 
     def place(self, plot, x, y):
         """Where a point of a plot is on the screen."""
-        self.wait_for(lambda: self.of_plot(plot, "Bokeh.index.find_one(plot)?.has_finished()"))
+        self.wait_for(lambda: self.of_plot(plot, "view.has_finished() && plot.renderers.some((r) => r.visible)"))
         return self.of_plot(
             plot,
-            f"""[Bokeh.index.find_one(plot)].flatMap((view) => [
-                view.el.getBoundingClientRect().left + view.frame.x_scale.compute({x}),
-                view.el.getBoundingClientRect().top + view.frame.y_scale.compute({y})])""",
+            f"""[view.el.getBoundingClientRect().left + view.frame.x_scale.compute({x}),
+                view.el.getBoundingClientRect().top + view.frame.y_scale.compute({y})]""",
         )
 
     def download(self, *buttons):
-        with self.page.expect_download() as download:
+        with self.page.expect_download(timeout=90_000) as download:
             self.click(*buttons)
         return download.value.path()
 
-    def load(self, content):
-        self.page.set_input_files(
-            "#settings-file", {"name": "s.json", "mimeType": "application/json", "buffer": content}
-        )
+    def save_plot(self, title, what="Its data (CSV)"):
+        self.card(title).get_by_role("button", name="Data and axis").click()
+        return self.download(what)
+
+    def load(self, content, name="s.json"):
+        self.page.set_input_files("#settings-file", {"name": name, "mimeType": "text/plain", "buffer": content})
+
+
+def rows_of(path, **wanted):
+    """A CSV file's rows with these values."""
+    rows = csv.DictReader(io.StringIO(path.read_text("utf-8-sig")))
+    return [row for row in rows if all(row[name] == value for name, value in wanted.items())]
+
+
+def numbers(rows, name):
+    return np.array([float(row[name] or "nan") for row in rows])
