@@ -1,8 +1,8 @@
-"""A vector of 16-bit counts, one per lane, that stays in registers through a numba loop.
+"""A vector of bytes, one per lane, that stays in registers through a numba loop.
 
 LLVM splits these operations into whatever the CPU has: AVX-512, AVX2, SSE or NEON. A site is one bit per
-lane, read as eight 16-bit words. Count number 8·j + w belongs to bit j of word w, so that a site repeated
-across a register lines up with the counts and needs no shuffle.
+lane, read as 16 bytes. Place 16·j + w of a vector belongs to bit j of byte w, so that a site repeated
+across a register lines up with the vector and needs no shuffle.
 """
 
 from typing import Any
@@ -12,16 +12,16 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-from ..compiling import inlined
-
 LANES = 128
 WORDS = LANES // 64
+LANE_AT = np.arange(LANES).reshape(16, 8).T.ravel()  # by place in a vector
 
-_SHORT, _INDEX = ir.IntType(16), ir.IntType(32)
-_SITE = ir.VectorType(_SHORT, 8)
-_WIDTH = 32  # one AVX-512 register
-_PART = ir.VectorType(_SHORT, _WIDTH)
-_COUNTS = ir.ArrayType(_PART, LANES // _WIDTH)
+_BYTE, _INDEX = ir.IntType(8), ir.IntType(32)
+_SITE = ir.VectorType(_BYTE, 16)
+_WIDTH = 64  # one AVX-512 register
+_PARTS = LANES // _WIDTH
+_PART = ir.VectorType(_BYTE, _WIDTH)
+_VECTOR = ir.ArrayType(_PART, _PARTS)
 
 
 class _Counts(types.Type):
@@ -32,16 +32,10 @@ class _Counts(types.Type):
 @register_model(_Counts)
 class _CountsModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _COUNTS)
+        super().__init__(manager, numba_type, _VECTOR)
 
 
 _counts = _Counts()
-
-
-@inlined
-def count_index(lane: int) -> np.uint64:
-    """Where a lane's count stands in the vector."""
-    return np.uint64(8 * (lane & 15) + (lane >> 4))
 
 
 def _pointer(context: Any, builder: Any, array_type: Any, array: Any, element: Any) -> Any:
@@ -53,61 +47,100 @@ def _take(builder: Any, vector: Any, indices: Any) -> Any:
 
 
 def _repeat(builder: Any, scalar: Any) -> Any:
-    return _take(builder, builder.insert_element(_PART(ir.Undefined), scalar, _INDEX(0)), [0] * _WIDTH)
+    empty = ir.VectorType(scalar.type, _WIDTH)(ir.Undefined)
+    return _take(builder, builder.insert_element(empty, scalar, _INDEX(0)), [0] * _WIDTH)
+
+
+def _part_of_row(builder: Any, table: Any, row: Any, part: int) -> Any:
+    return builder.gep(table, [row, _INDEX(part)])
 
 
 @intrinsic
-def load_counts(typing_context: Any, array: Any) -> Any:
-    """Load an array of LANES 16-bit integers."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_pointer(context, builder, array, args[0], _COUNTS), align=2)
-
-    return _counts(array), emit
+def no_counts(typing_context: Any) -> Any:
+    """A count of zero in every lane. Counts are held less 127 and margins less 128, to compare as signed bytes."""
+    return _counts(), lambda *_: _VECTOR([_PART([-127] * _WIDTH)] * _PARTS)
 
 
 @intrinsic
 def store_counts(typing_context: Any, array: Any, counts: Any) -> Any:
-    """The reverse of `load_counts`."""
+    """Write the counts to an array of LANES unsigned bytes."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[1], _pointer(context, builder, array, args[0], _COUNTS), align=2)
+        parts = _pointer(context, builder, array, args[0], _PART)
+        for part in range(_PARTS):
+            plain = builder.add(builder.extract_value(args[1], part), _PART([127] * _WIDTH))
+            builder.store(plain, builder.gep(parts, [_INDEX(part)]), align=1)
         return context.get_dummy_value()
 
     return types.void(array, _counts), emit
 
 
 @intrinsic
-def hop_above(
-    typing_context: Any, counts: Any, threshold: Any, cost: Any, sites: Any, read: Any, write: Any, gap: Any
-) -> Any:
-    """Hop from row `read` to row `read + gap` in the lanes that can and whose count is above `threshold`.
+def set_margins(typing_context: Any, margins: Any, row: Any, values: Any, offset: Any) -> Any:
+    """Set a row of `margins` to the whole numbers `values` − `offset`, cut to the range of a count."""
 
-    The two rows go to `write` and `write + gap`. Return the counts, less `cost` where there was a hop.
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        number = context.get_value_type(values.dtype)
+        wide = ir.VectorType(number, _WIDTH)
+        table = _pointer(context, builder, margins, args[0], _VECTOR)
+        parts = _pointer(context, builder, values, args[2], wide)
+        shift = _repeat(builder, builder.add(builder.trunc(args[3], number), number(128)))
+        for part in range(_PARTS):
+            margin = builder.sub(builder.load(builder.gep(parts, [_INDEX(part)]), align=2), shift)
+            for beyond, end in (("<", wide([-128] * _WIDTH)), (">", wide([127] * _WIDTH))):
+                margin = builder.select(builder.icmp_signed(beyond, margin, end), end, margin)
+            builder.store(builder.trunc(margin, _PART), _part_of_row(builder, table, args[1], part), align=1)
+        return context.get_dummy_value()
+
+    return types.void(margins, types.int64, values, types.int64), emit
+
+
+@intrinsic
+def hop_within(
+    typing_context: Any,
+    counts: Any,
+    extra: Any,
+    table: Any,
+    margin_row: Any,
+    cost_row: Any,
+    sites: Any,
+    read: Any,
+    write: Any,
+    gap: Any,
+) -> Any:
+    """Hop from row `read` of `sites` to row `read + gap`, in the lanes that can and have count + `extra` < margin.
+
+    The two rows go to `write` and `write + gap`. Return the counts, plus the cost, 0 or 1, where there was a
+    hop. Margins and costs are rows of `table`.
     """
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        counts, threshold, cost, array, read, write, gap = args
-        rows = _pointer(context, builder, sites, array, _SITE)
+        counts, extra, table_array, margin_row, cost_row, site_array, read, write, gap = args
+        vectors = _pointer(context, builder, table, table_array, _VECTOR)
+        rows = _pointer(context, builder, sites, site_array, _SITE)
         rows_ahead = builder.gep(rows, [gap])
-        spread = [i % 8 for i in range(_WIDTH)]
         here, ahead = (builder.load(builder.gep(base, [read]), align=8) for base in (rows, rows_ahead))
+        spread = [i % 16 for i in range(_WIDTH)]
         movable = builder.and_(_take(builder, here, spread), builder.not_(_take(builder, ahead, spread)))
-        threshold, cost, zero = _repeat(builder, threshold), _repeat(builder, cost), _PART(None)
+        extra = _repeat(builder, builder.trunc(extra, _BYTE))
 
-        moved = zero
-        for part in range(LANES // _WIDTH):
-            own_bit = _PART([1 << (part * _WIDTH + i) // 8 for i in range(_WIDTH)])
+        moved = _PART(None)
+        for part in range(_PARTS):
+            own_bit = _PART([np.int8(np.uint8(1 << (part * _WIDTH + i) // 16)).item() for i in range(_WIDTH)])
+            margin = builder.load(_part_of_row(builder, vectors, margin_row, part), align=1)
+            cost = builder.load(_part_of_row(builder, vectors, cost_row, part), align=1)
             before = builder.extract_value(counts, part)
-            can_hop = builder.icmp_unsigned("==", builder.and_(movable, own_bit), own_bit)
-            hops = builder.and_(can_hop, builder.icmp_signed(">", before, threshold))
-            counts = builder.insert_value(counts, builder.sub(before, builder.select(hops, cost, zero)), part)
-            moved = builder.add(moved, builder.select(hops, own_bit, zero))
-        for half in (16, 8):
+            short = builder.icmp_signed(">", builder.add(before, extra), margin)
+            hops = builder.select(short, _PART(None), builder.and_(movable, own_bit))
+            spent = builder.select(builder.icmp_unsigned("<", hops, cost), hops, cost)
+            counts = builder.insert_value(counts, builder.add(before, spent), part)
+            moved = builder.or_(moved, hops)
+        for half in (32, 16):
             moved = builder.or_(*(_take(builder, moved, range(i, i + half)) for i in (0, half)))
 
         builder.store(builder.xor(here, moved), builder.gep(rows, [write]), align=8)
         builder.store(builder.xor(ahead, moved), builder.gep(rows_ahead, [write]), align=8)
         return counts
 
-    return _counts(_counts, types.int16, types.int16, sites, types.int64, types.int64, types.int64), emit
+    whole = types.int64
+    return _counts(_counts, whole, table, whole, whole, sites, whole, whole, whole), emit

@@ -1,27 +1,26 @@
 """The many-runs kernel: LANES exact runs that share one stream of candidate events.
 
-Candidates arrive at a rate that bounds every lane's. One random number picks the event and a threshold,
-and each lane takes the event if its own rate is above the threshold. So each lane is an exact run of its
-own parameters, but lanes are correlated with each other.
+Candidates arrive at a rate that bounds every lane's. One random number picks the event and a level x,
+and each lane takes the event if its own rate is above x. So each lane is an exact run of its own
+parameters, but lanes are correlated with each other.
 
-Site i of lattice m is row i·M + m of `sites`, with one bit per lane. Lanes that share a, b, V0 and a
-modest T̄ run *narrow*: a threshold on a rate is then a whole-number threshold on T, held in 16 bits.
-Other batches run *wide*, with each lane's rates in double precision.
+Site i of lattice m is row i·M + m of `sites`, with one bit per lane. `lanes_fuel` tells which lanes have
+the fuel for an event. Hops and refuelling run the same instructions: to refuel is to give every lane a
+carrier, and to take it back, by a hop on the decoy rows, from the lanes whose rate is not above x.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..compiling import inlined, kernel
-from ..rates import Record, refuel_rate
+from . import lanes_fuel as fuel
 from .intrinsics import lowest_set_bit
-from .lane_vectors import LANES, WORDS, count_index, hop_above, load_counts, store_counts
+from .lane_vectors import LANE_AT, LANES, WORDS, hop_within, no_counts
+from .lanes_fuel import STRETCH, Tanks
 from .random_numbers import fill_uniform, gamma
 
 BLOCK = 512  # candidates under one bound; T moves by at most this much meanwhile
-NARROW_T_BAR = 2**15 - 1
 _ONE = np.uint64(1)
 
 
@@ -39,28 +38,25 @@ class Lanes(NamedTuple):
 class Model(NamedTuple):
     """The parameters of the runs, as one array per parameter, and room to work."""
 
-    first: np.ndarray  # the first lane's record; all lanes have its L and M
-    narrow: bool
+    L: int
+    M: int
     alpha0: np.ndarray
     beta: np.ndarray
     N: np.ndarray
-    V0: np.ndarray  # zero where fuel is unlimited
-    a: np.ndarray
-    b: np.ndarray
     T_bar: np.ndarray
-    fuel_per_hop: np.ndarray
+    tanks: Tanks
     supply: np.ndarray  # tanh(N_r/N*) by N_r, up to where it rounds to one
     choices: np.ndarray
-    rows: np.ndarray
+    reads: np.ndarray  # per candidate, a row of `sites`, or −1 for an entry or exit
+    writes: np.ndarray
+    refuelling: np.ndarray
     thresholds: np.ndarray
-    counts: np.ndarray
 
 
 class Bounds(NamedTuple):
     """Upper bounds on the rates in all lanes. A choice falls in hops, refuelling, entries, then exits."""
 
     hop: float  # per bond
-    refuel: float
     entry: float  # per lattice
     exit: float
     hops_end: float
@@ -71,12 +67,13 @@ class Bounds(NamedTuple):
 @kernel
 def advance(lanes: Lanes, model: Model, duration: float) -> None:
     """Run every lane for `duration` model seconds."""
-    entry_bound = exit_bound = 0.0
+    tanks, entry_bound, exit_bound = model.tanks, 0.0, 0.0
     for lane in range(LANES):
         entry_bound, exit_bound = max(entry_bound, model.alpha0[lane]), max(exit_bound, model.beta[lane])
+        tanks.loaded[lane] = lanes.loaded[LANE_AT[lane]]
     remaining = duration
     while remaining > 0:
-        bounds = _bound_rates(lanes, model, entry_bound, exit_bound)
+        bounds = _bound_rates(model, entry_bound, exit_bound)
         elapsed = gamma(lanes.counter, BLOCK) / bounds.total
         steps = BLOCK
         if elapsed > remaining:
@@ -87,111 +84,90 @@ def advance(lanes: Lanes, model: Model, duration: float) -> None:
                 steps += model.choices[i] < share
         remaining -= elapsed
         fill_uniform(lanes.counter, model.choices)
-        if model.narrow:
-            _run_narrow(lanes, model, bounds, steps)
+        _plan(model, bounds)
+        if tanks.always_full:
+            _run_on_full_tanks(lanes, model, bounds, steps)
         else:
-            _run_wide(lanes, model, bounds, steps)
-
-
-@inlined
-def _bound_rates(lanes: Lanes, model: Model, entry: float, exit: float) -> Bounds:
-    shared, hop, refuel = model.first[0], 0.0, 0.0
-    if model.narrow:
-        lowest = highest = lanes.loaded[0]
-        for lane in range(LANES):
-            lowest, highest = min(lowest, lanes.loaded[lane]), max(highest, lanes.loaded[lane])
-        hop = shared.a * min(highest + BLOCK, shared.T_bar)
-        refuel = 0.0 if math.isinf(shared.V0) else refuel_rate(shared, max(lowest - BLOCK, 0))
-    else:
-        for lane in range(LANES):
-            hop = max(hop, model.a[lane] * min(lanes.loaded[lane] + BLOCK, model.T_bar[lane]))
-            empty = model.T_bar[lane] - max(lanes.loaded[lane] - BLOCK, 0)
-            refuel = max(refuel, model.V0[lane] * empty / (model.b[lane] + empty))
-    hops_end = hop * (shared.L - 1) * shared.M
-    total = hops_end + refuel + (entry + exit) * shared.M
-    return Bounds(hop, refuel, entry, exit, hops_end, hops_end + refuel, total)
-
-
-@inlined
-def _run_narrow(lanes: Lanes, model: Model, bounds: Bounds, steps: int) -> None:
-    """Hops and refuelling run the same instructions.
-
-    To refuel is to give every lane a carrier, and take it back, by a hop of the decoy, from the lanes with
-    too few empty ones. The carriers given are counted in `gifts` and added to the vector only at the end.
-    """
-    shared = model.first[0]
-    _plan_narrow(model, shared, bounds)
-    sites, rows, thresholds, counts = lanes.sites, model.rows, model.thresholds, model.counts
-    M, decoy, uses_fuel = shared.M, shared.L * shared.M, not math.isinf(shared.V0)
+            for first in range(0, steps, STRETCH):
+                _run_stretch(lanes, model, bounds, first, min(STRETCH, steps - first))
     for lane in range(LANES):
-        counts[count_index(lane)] = lanes.loaded[lane] if uses_fuel else 0
-    loaded, gifts, cost = load_counts(counts), 0, np.int16(model.fuel_per_hop[0])
-    for step in range(steps):
-        row = np.int64(rows[np.uint64(step)])
-        if row < 0:
-            _enter_or_exit(lanes, model, bounds, model.choices[step] * bounds.total - bounds.refuel_end)
-        else:
-            refuelling = int(row >= decoy)
-            threshold = np.int16(thresholds[np.uint64(step)] - gifts)
-            loaded = hop_above(loaded, threshold, cost, sites, row, row + 2 * M * refuelling, M)
-            gifts += refuelling
-    if uses_fuel:
-        store_counts(counts, loaded)
-        for lane in range(LANES):
-            lanes.loaded[lane] = counts[count_index(lane)] + gifts
+        lanes.loaded[LANE_AT[lane]] = tanks.loaded[lane]
 
 
 @inlined
-def _plan_narrow(model: Model, shared: Record, bounds: Bounds) -> None:
-    """Turn each choice into a row (−1 for an entry or exit) and the T above which a lane spends a carrier."""
-    choices, rows, thresholds = model.choices, model.rows, model.thresholds
-    V0, b, T_bar, unlimited = shared.V0, shared.b, float(shared.T_bar), math.isinf(shared.V0)
-    last_bond, decoy = float((shared.L - 1) * shared.M - 1), float(shared.L * shared.M)
-    bonds_per_rate, highest = 1 / bounds.hop, bounds.hop / shared.a
+def _bound_rates(model: Model, entry: float, exit: float) -> Bounds:
+    hop, refuel = fuel.greatest_rates(model.tanks, BLOCK)
+    hops_end = hop * (model.L - 1) * model.M
+    total = hops_end + refuel + (entry + exit) * model.M
+    return Bounds(hop, entry, exit, hops_end, hops_end + refuel, total)
+
+
+@inlined
+def _plan(model: Model, bounds: Bounds) -> None:
+    """Turn each choice into the rows to read and write, and the θ that holds if all lanes agree on one."""
+    choices, tanks = model.choices, model.tanks
+    V0, b, T_bar = tanks.V0[0], tanks.b[0], min(tanks.T_bar[0], fuel.MOST_SHARED)
+    last_bond, decoy = float((model.L - 1) * model.M - 1), float(model.L * model.M)
+    bonds_per_rate, highest = 1 / bounds.hop, min(bounds.hop * tanks.per_a[0], fuel.MOST_SHARED)
     for i in range(BLOCK):
         choice = choices[i] * bounds.total
         position = choice * bonds_per_rate
         bond = min(np.floor(position), last_bond)
-        hop_threshold = -1.0 if unlimited else (position - bond) * highest
-        excess = choice - bounds.hops_end
-        # V(T) > excess where T̄ − T > excess·b/(V0 − excess).
-        refuel_threshold = T_bar - 1 - min(np.floor(excess * b / (V0 - excess)), T_bar)
+        refuel_threshold = fuel.too_full_above(V0, b, T_bar, choice - bounds.hops_end)
         is_hop = choice < bounds.hops_end
-        rows[i] = np.int32(bond if is_hop else decoy if choice < bounds.refuel_end else -1.0)
-        thresholds[i] = np.int32(hop_threshold if is_hop else refuel_threshold)
+        model.reads[i] = np.int32(bond if is_hop else decoy if choice < bounds.refuel_end else -1.0)
+        model.thresholds[i] = np.int32((position - bond) * highest if is_hop else refuel_threshold)
+    first_decoy, first_spare = np.int32(decoy), np.int32(decoy + 2 * model.M)
+    for i in range(BLOCK):
+        refuelling = model.reads[i] == first_decoy
+        model.refuelling[i], model.writes[i] = refuelling, first_spare if refuelling else model.reads[i]
 
 
 @inlined
-def _run_wide(lanes: Lanes, model: Model, bounds: Bounds, steps: int) -> None:
-    sites, loaded, M = lanes.sites, lanes.loaded, model.first[0].M
-    a, b, V0, T_bar, fuel_per_hop = model.a, model.b, model.V0, model.T_bar, model.fuel_per_hop
-    last_bond = (model.first[0].L - 1) * M - 1
-    for step in range(steps):
-        choice = model.choices[step] * bounds.total
-        if choice < bounds.hops_end:
-            bond = min(int(choice / bounds.hop), last_bond)
-            threshold = max(choice - bond * bounds.hop, 0.0)
-            for word in range(WORDS):
-                movable, moved = sites[bond, word] & ~sites[bond + M, word], np.uint64(0)
-                for bit in range(64):
-                    lane = np.uint64(64 * word + bit)
-                    hop = (movable >> np.uint64(bit)) & np.uint64(a[lane] * loaded[lane] > threshold)
-                    loaded[lane] -= np.int64(hop) & fuel_per_hop[lane]
-                    moved |= hop << np.uint64(bit)
-                sites[bond, word] ^= moved
-                sites[bond + M, word] ^= moved
-        elif choice < bounds.refuel_end:
-            threshold = choice - bounds.hops_end
-            for i in range(LANES):
-                empty = T_bar[i] - loaded[i]
-                loaded[i] += V0[i] * empty > threshold * (b[i] + empty)
-        else:
-            _enter_or_exit(lanes, model, bounds, choice - bounds.refuel_end)
+def _run_on_full_tanks(lanes: Lanes, model: Model, bounds: Bounds, steps: int) -> None:
+    """With unlimited fuel and one hop rate, every lane that can hop does."""
+    sites, M = lanes.sites, np.uint64(model.M)
+    for step in range(np.uint64(steps)):
+        if model.reads[step] < 0:
+            _enter_or_exit(lanes, model, bounds, model.choices[step] * bounds.total - bounds.refuel_end)
+            continue
+        row = np.uint64(model.reads[step])
+        for word in range(WORDS):
+            here, ahead = sites[row, word], sites[row + M, word]
+            sites[row, word], sites[row + M, word] = here & ahead, here | ahead
+
+
+@inlined
+def _run_stretch(lanes: Lanes, model: Model, bounds: Bounds, first: int, count: int) -> None:
+    tanks, sites, stretch = model.tanks, lanes.sites, slice(first, first + STRETCH)
+    reads, writes, refuelling = model.reads[stretch], model.writes[stretch], model.refuelling[stretch]
+    choices = model.choices[stretch]
+    hops_agree, refuels_agree = fuel.share_margins(tanks, model.thresholds[stretch], refuelling)
+    if not (hops_agree and refuels_agree):
+        hop_rates = fuel.range_of_hop_rates(tanks)
+        for i in range(np.uint64(count)):
+            if refuelling[i]:
+                if not refuels_agree:
+                    fuel.own_refuel_margins(tanks, i, choices[i] * bounds.total - bounds.hops_end)
+            elif not hops_agree:
+                fuel.own_hop_margins(tanks, i, choices[i] * bounds.total - reads[i] * bounds.hop, hop_rates)
+
+    spent, step, end = no_counts(), np.uint64(0), np.uint64(count)
+    extras, table, rows, M = tanks.extras, tanks.table, tanks.rows, model.M
+    while step < end:
+        while step < end and reads[step] >= 0:  # a loop of its own, so that it gets all the registers
+            costs = refuelling[step]
+            spent = hop_within(spent, extras[step], table, rows[step], costs, sites, reads[step], writes[step], M)
+            step += _ONE
+        if step < end:
+            _enter_or_exit(lanes, model, bounds, choices[step] * bounds.total - bounds.refuel_end)
+            step += _ONE
+    fuel.settle(tanks, spent, tanks.gifts[count - 1])
 
 
 @inlined
 def _enter_or_exit(lanes: Lanes, model: Model, bounds: Bounds, choice: float) -> None:
-    L, M = model.first[0].L, model.first[0].M
+    L, M = model.L, model.M
     entering = choice < bounds.entry * M
     if not entering and bounds.exit == 0:  # rounding put the choice on the very end of the range
         return

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..compiling import inlined, kernel
 from ..parameters import Parameters
-from ..rates import as_rates
+from ..rates import as_rates, supplies
 from . import lanes_kernel as engine
 from .lane_vectors import LANES, WORDS
+from .lanes_fuel import tanks_for
 from .random_numbers import new_counter
 from .recording import (
     COLUMNS,
@@ -32,12 +33,6 @@ _STEPS_PER_SITE_AND_TICK = 400  # so that looking at the lattices takes a few pe
 _HEIGHT, _LOWEST, _WALL, _HOPS = range(0, 4 * LANES, LANES)  # parts of the array that a scan fills
 
 
-def runs_narrow(rates: np.ndarray) -> bool:
-    """Whether these runs can share whole-number thresholds on T."""
-    same_fuel = all(np.all(rates[name] == rates[name][0]) for name in ("a", "b", "V0", "T_bar"))
-    return same_fuel and bool(rates["T_bar"][0] <= engine.NARROW_T_BAR or math.isinf(rates["V0"][0]))
-
-
 class LanesRecording(Recording):
     """Up to LANES runs with one L and M. A sample is the mean of snapshots at evenly spaced ticks."""
 
@@ -46,7 +41,7 @@ class LanesRecording(Recording):
         self._lanes = engine.Lanes(*(arrays[name] for name in engine.Lanes._fields))
         self._model = model = _model_for(rates)
         L, M = int(rates["L"][0]), int(rates["M"][0])
-        step_rate = (model.a * model.T_bar).max() * L * M + model.V0.max()
+        step_rate = (rates["a"] * rates["T_bar"]).max() * L * M + model.tanks.V0.max()
         step_rate += (model.alpha0.max() + model.beta.max()) * M
         steps_per_tick = _STEPS_PER_SITE_AND_TICK * max(L * M, 20)
         interval = schedule.duration / schedule.samples
@@ -71,7 +66,7 @@ class LanesRecording(Recording):
         loaded = np.resize([loaded for _, loaded in drawn], LANES)
         lanes = engine.Lanes(
             sites=np.packbits(occupied, axis=1, bitorder="little").view(np.uint64),
-            loaded=np.where(model.fuel_per_hop, loaded, model.T_bar),
+            loaded=np.where(np.isfinite(np.resize(rates["V0"], LANES)), loaded, model.T_bar),
             particles=particles,
             exits=np.zeros(LANES, np.int64),
             entry_rates=model.alpha0 * model.supply.take(model.N - particles, mode="clip"),
@@ -107,19 +102,16 @@ class LanesRecording(Recording):
 def _model_for(rates: np.ndarray) -> engine.Model:
     """Spare lanes repeat the runs."""
     lanes, sites = np.resize(rates, LANES), rates["L"][0] * rates["M"][0]
-    limited = np.isfinite(lanes["V0"])
     return engine.Model(
-        first=rates[:1].copy(),
-        narrow=runs_narrow(rates),
-        **{name: lanes[name].copy() for name in ("alpha0", "beta", "a", "b", "T_bar")},
+        L=int(rates["L"][0]),
+        M=int(rates["M"][0]),
+        **{name: lanes[name].copy() for name in ("alpha0", "beta", "T_bar")},
         N=np.minimum(lanes["N"], 1e16).astype(np.int64),
-        V0=np.where(limited, lanes["V0"], 0.0),
-        fuel_per_hop=limited.astype(np.int64),
-        supply=np.tanh(np.arange(10 * sites + 1) / (sites / 2)),
+        tanks=tanks_for(lanes),
+        supply=supplies(np.arange(10 * sites + 1), sites),
         choices=np.empty(engine.BLOCK),
-        rows=np.empty(engine.BLOCK, np.int32),
-        thresholds=np.empty(engine.BLOCK, np.int32),
-        counts=np.empty(LANES, np.int16),
+        **{name: np.empty(engine.BLOCK, np.int32) for name in ("reads", "writes", "thresholds")},
+        refuelling=np.empty(engine.BLOCK, np.uint8),
     )
 
 
@@ -166,7 +158,7 @@ def _observe(
     Hops need no counting: a particle that left made L − 1, and one at site j has made j − 1. `hops_made`
     is the latter sum at the last snapshot.
     """
-    L, M, runs = model.first[0].L, model.first[0].M, row.shape[1]
+    L, M, runs = model.L, model.M, row.shape[1]
     hops_per_current = interval * (L - 1) * M
     for lane in range(runs):
         row[DENSITY, lane] += weight * lanes.particles[lane] / (L * M)

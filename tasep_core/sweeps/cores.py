@@ -20,7 +20,8 @@ def _quotas(root: Path) -> Iterator[float]:
         for line in (root / "proc/self/cgroup").read_text().splitlines():
             _, controllers, path = line.split(":", 2)
             if not controllers or "cpu" in controllers.split(","):
-                groups |= {group := PurePosixPath(path.lstrip("/")), *group.parents}
+                own = PurePosixPath(path.lstrip("/"))
+                groups |= {own, *own.parents}
     mount = root / "sys/fs/cgroup"
     for group in groups:
         with suppress(OSError, ValueError):  # no limit is written "max"

@@ -45,7 +45,7 @@ def to_dataset(job: Job, summary: Summary, batch_numbers: np.ndarray) -> xr.Data
     for name, mean, error in zip(QUANTITIES, summary.mean, summary.error, strict=True):
         values |= {name: mean, f"{name}_error": error, f"{name}_theory": getattr(theory, name)}
     dims = tuple(job.axes)
-    variables = {
+    variables: dict[str, Any] = {
         name: (dims, np.array(values[name], kind).reshape(job.shape), attributes_of(name))
         for name, (kind, _, _) in VARIABLES.items()
     }

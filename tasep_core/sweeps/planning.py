@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..simulation.lane_vectors import LANES
-from ..simulation.lanes_recording import MAX_LANE_SITES, runs_narrow
+from ..simulation.lanes_recording import MAX_LANE_SITES
 from ..theory.bulk import mean_field_grid
 from .job import Job
 
-# Nanoseconds on the benchmark machine. Those for lanes are for AVX2, so that they are chosen only
-# where they win on any recent CPU.
+# Nanoseconds that the kernels of release 1.0 took with AVX2. They are fixed, though the kernels have become
+# faster: another plan would give other numbers for a seed, and would not fit unfinished work.
 _SINGLE_SETUP, _SINGLE_HOP, _SINGLE_FUELLED_HOP, _SINGLE_PASSAGE = 2e6, 7, 22, 120
 _LANES_SETUP, _LANES_SETUP_PER_SITE = 5e6, 2e4
-_NARROW_STEP, _WIDE_STEP, _END_STEP, _LANE_PASSAGE = 9, 60, 80, 15
+_SHARED_STEP, _MIXED_STEP, _END_STEP, _LANE_PASSAGE = 9, 60, 80, 15
 
 
 class Batch(NamedTuple):
@@ -67,7 +67,7 @@ class _Planner:
             chunks = [cells[i::count] for i in range(count)]
         else:  # a batch runs at the pace of its fastest lane, so like goes with like
             ends = (self.rates["alpha0"][cells] + self.rates["beta"][cells]) * self.rates["M"][cells]
-            pace = self.hop_steps[cells] + self.refuel_steps[cells] + ends * _END_STEP / _NARROW_STEP
+            pace = self.hop_steps[cells] + self.refuel_steps[cells] + ends * _END_STEP / _SHARED_STEP
             chunks = np.array_split(cells[np.argsort(pace, kind="stable")], count)
         batches = []
         for chunk in chunks:
@@ -84,7 +84,12 @@ class _Planner:
         if sites > MAX_LANE_SITES or len(cells) == 1:
             return math.inf
         steps = self.hop_steps[cells].max() + self.refuel_steps[cells].max()
-        per_second = steps * (_NARROW_STEP if runs_narrow(rates) else _WIDE_STEP)
+        per_second = steps * (_SHARED_STEP if _share_fuel_rules(rates) else _MIXED_STEP)
         per_second += (rates["alpha0"].max() + rates["beta"].max()) * rates["M"][0] * _END_STEP
         per_second += self.passages[cells].mean() * LANES * _LANE_PASSAGE
         return float(_LANES_SETUP + _LANES_SETUP_PER_SITE * sites + self.time * per_second)
+
+
+def _share_fuel_rules(rates: np.ndarray) -> bool:
+    same_fuel = all(np.all(rates[name] == rates[name][0]) for name in ("a", "b", "V0", "T_bar"))
+    return same_fuel and bool(rates["T_bar"][0] < 2**15 or math.isinf(rates["V0"][0]))

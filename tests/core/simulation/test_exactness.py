@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tasep_core import Parameters, Simulation, measure
-from tasep_core.simulation.lanes_recording import LanesRecording, runs_narrow
+from tasep_core.simulation.lanes_recording import LanesRecording
 from tasep_core.simulation.recording import Schedule
 from tasep_core.simulation.start import EMPTY
 from tasep_core.summary import QUANTITIES, summarise
@@ -29,24 +29,24 @@ def single(runs, duration, burn_in):
     return [{name: (getattr(m, name).mean, getattr(m, name).error) for name in QUANTITIES} for m in results]
 
 
-def in_lanes(runs, duration, burn_in, narrow):
-    # Neighbours with other rates must not matter. One with other fuel makes the batch run wide.
+def in_lanes(runs, duration, burn_in, same_fuel):
+    # Neighbours with other rates must not matter. One with other fuel gives each lane thresholds of its own.
     other = replace(runs[0], alpha0=1.5 * runs[0].alpha0, beta=0.1, N=2)
-    batch = [*runs, other if narrow else replace(other, a=1.2 * other.a, b=3, V0=0.7, T_bar=other.T_bar + 1)]
+    batch = [*runs, other if same_fuel else replace(other, a=1.2 * other.a, b=3, V0=0.7, T_bar=other.T_bar + 1)]
     schedule = Schedule(float(burn_in), float(duration), 256)
     recording = LanesRecording.begin(batch, [EMPTY] * len(batch), np.random.default_rng(1), schedule)
-    assert runs_narrow(recording.rates) == narrow
+    assert recording._model.tanks.refuels_agree == same_fuel
     recording.finish()
     mean, error, *_ = summarise(recording.arrays["series"], duration, recording.rates)
     return [dict(zip(QUANTITIES, zip(mean[:, i], error[:, i], strict=True), strict=True)) for i in range(len(runs))]
 
 
-def narrow(runs, duration, burn_in):
-    return in_lanes(runs, duration, burn_in, narrow=True)
+def alike(runs, duration, burn_in):
+    return in_lanes(runs, duration, burn_in, same_fuel=True)
 
 
-def wide(runs, duration, burn_in):
-    return in_lanes(runs, duration, burn_in, narrow=False)
+def mixed(runs, duration, burn_in):
+    return in_lanes(runs, duration, burn_in, same_fuel=False)
 
 
 def worst_against_master_equation(kernel, simulated, true):
@@ -63,14 +63,14 @@ def test_our_master_equation_solver_gives_the_reference_values(p, expected):
         assert exact[name] == pytest.approx(value, 1e-10)
 
 
-@pytest.mark.parametrize("kernel", [single, narrow, wide])
+@pytest.mark.parametrize("kernel", [single, alike, mixed])
 @pytest.mark.parametrize("p", [*TINY[:2], *(pytest.param(p, marks=pytest.mark.slow) for p in TINY[2:])])
 def test_tiny_systems_follow_the_master_equation(kernel, p):
     assert worst_against_master_equation(kernel, p, p) < SIGMAS
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kernel", [single, narrow, wide])
+@pytest.mark.parametrize("kernel", [single, alike, mixed])
 @pytest.mark.parametrize("rate", ["alpha0", "beta", "V0", "a"])
 def test_a_rate_three_percent_off_would_be_noticed(kernel, rate):
     p = TINY[0]
@@ -107,7 +107,7 @@ def test_a_transient_with_a_change_of_parameters_follows_the_master_equation():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kernel", [single, narrow, wide])
+@pytest.mark.parametrize("kernel", [single, alike, mixed])
 @pytest.mark.parametrize(("L", "duration", "exact"), [(10, 1e6, 0.2765330941), (500, 3e5, 0.2507405441)])
 def test_the_plain_current_is_the_exact_one(kernel, L, duration, exact):
     [found] = kernel([plain(0.75, 0.75, L)], duration, 2e4)
@@ -116,9 +116,9 @@ def test_the_plain_current_is_the_exact_one(kernel, L, duration, exact):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("kernel", "duration", "beta_max"), [(single, 3e6, 1), (narrow, 3e6, 1), (wide, 5e5, 0.06)])
+@pytest.mark.parametrize(("kernel", "duration", "beta_max"), [(single, 3e6, 1), (alike, 3e6, 1), (mixed, 5e5, 0.06)])
 def test_the_papers_system_gives_the_reference_values(kernel, duration, beta_max):
-    # Cells near β = 0.07 decorrelate in up to 1e5 s, too slow for the wide kernel within a test.
+    # Cells near β = 0.07 decorrelate in up to 1e5 s, too slow for mixed lanes within a test.
     runs, rows = zip(*[(p, row) for p, row in reference("simulation") if p.beta <= beta_max], strict=True)
     *found, off = kernel([*runs, replace(runs[2], beta=1.05 * runs[2].beta)], duration, 1e5)
     for p, result, expected in zip(runs, found, rows, strict=True):

@@ -1,17 +1,23 @@
+import math
 import os
 import platform
 import re
 import subprocess
 import sys
-from dataclasses import replace
+from dataclasses import astuple, replace
+from itertools import islice
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from tasep_core import Parameters, starting_state
 from tasep_core.analysis import find_walls
+from tasep_core.simulation.lanes_kernel import BLOCK, advance
 from tasep_core.simulation.lanes_recording import LanesRecording
 from tasep_core.simulation.recording import CURRENT, DENSITY, FUEL_LEVEL, WALL_POSITION, WALL_SEEN, Schedule
+from tasep_core.simulation.start import Start
 
 
 def record(runs, start="empty", duration=2000.0, samples=8):
@@ -31,7 +37,7 @@ def test_a_snapshot_describes_each_lanes_lattices():
         assert last[[DENSITY, WALL_POSITION, WALL_SEEN]] == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("T_bar", [1, 32_767, 32_768, 70_000])
+@pytest.mark.parametrize("T_bar", [1, 31_000, 32_768, 70_000])
 def test_each_hop_spends_one_carrier_on_either_side_of_sixteen_bits(T_bar):
     p = Parameters(0.5, 0.5, 100, 0, 1 / T_bar, T_bar=T_bar, L=50)
     series = record([p, replace(p, beta=0.1)]).arrays
@@ -52,9 +58,64 @@ def test_zero_rates_are_legal():
         assert final == pytest.approx([0, 0, 0.05, 1], abs=1e-14)
 
 
+def plainly(runs, occupied, loaded, choices):
+    """The sites and T of every run after each candidate, from the table of rates."""
+    alpha0, beta, N, V0, a, b, T_bar = np.array([astuple(p)[:7] for p in runs]).T
+    L, M, limited = runs[0].L, runs[0].M, np.isfinite(V0)
+
+    def refuelling(T):
+        return np.where(limited, V0, 0) * (T_bar - T) / np.maximum(b + (T_bar - T), 1e-300)
+
+    hop, refuel = (a * np.minimum(loaded + BLOCK, T_bar)).max(), refuelling(np.maximum(loaded - BLOCK, 0)).max()
+    bounds = np.array([hop] * ((L - 1) * M) + [refuel] + [alpha0.max()] * M + [beta.max()] * M)
+    yield bounds.sum()
+    for choice in choices() * bounds.sum():
+        event = np.searchsorted(bounds.cumsum(), choice, "right")
+        level, end = choice - bounds[:event].sum(), event - (L - 1) * M - 1
+        if end < -1:
+            hops = occupied[event] & ~occupied[event + M] & (a * loaded > level)
+            occupied[[event, event + M]] ^= hops
+            loaded -= hops & limited
+        elif end == -1:
+            loaded += refuelling(loaded) > level
+        elif end < M:
+            occupied[end] |= alpha0 * np.tanh(np.maximum(N - occupied.sum(axis=0), 0) / (L * M / 2)) > level
+        else:
+            occupied[end - 2 * M] &= beta <= level
+        yield occupied, loaded
+
+
+VALUES = {
+    "V0": [0, 3, 40, 400, math.inf],
+    "a": [0, 0.3, 1, 2],  # in units of 1/T̄
+    "b": [0, 0.5, 50, 1e4],
+    "T_bar": [1, 5, 130, 700, 5000, 31_000, 70_000, 2**30, 10**10],
+}
+
+
+@given(st.sets(st.sampled_from(list(VALUES))), st.integers(0, 2**32), st.sampled_from([1, 3]))
+def test_every_lane_takes_exactly_the_events_that_its_own_rates_allow(unlike, seed, M):
+    random = np.random.default_rng(seed)
+    drawn = {name: np.resize(random.choice(x, 128 if name in unlike else 1), 128) for name, x in VALUES.items()}
+    drawn["T_bar"] = np.minimum(drawn["T_bar"], drawn["T_bar"][0])
+    drawn["a"] = drawn["a"] / drawn["T_bar"][0]
+    ends = random.uniform(0.1, 1, (128, 2))
+    runs = [Parameters(*ends[i], 9 * M, L=12, M=M, **{name: x[i] for name, x in drawn.items()}) for i in range(128)]
+    starts = [Start(0.5, level) for level in random.choice([0, 1, *random.random(6)], 128)]
+    recording = LanesRecording.begin(runs, starts, random, Schedule(0.0, 1.0, 1))
+    lanes, model = recording._lanes, recording._model
+
+    def state():
+        return np.unpackbits(lanes.sites[: 12 * M].view(np.uint8), axis=1, bitorder="little") > 0, lanes.loaded.copy()
+
+    expected = plainly(runs, *state(), lambda: model.choices)
+    advance(lanes, model, 400 / next(expected))  # 400 ± 20 candidates, so one block
+    found = state()
+    assert any(all(map(np.array_equal, found, candidate)) for candidate in islice(expected, 300, 500))
+
+
 ASSEMBLY = """
 from tests.core.simulation.test_lanes import *
-from tasep_core.simulation.lanes_kernel import advance
 print(record([Parameters(), Parameters(beta=0.06)]).arrays["loaded"][:2])
 print(advance.inspect_asm(advance.signatures[0]))
 """
@@ -66,5 +127,5 @@ def test_it_vectorises_with_avx2_alone_and_gives_the_same_runs(tmp_path):
     env = os.environ | {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
     output = subprocess.check_output([sys.executable, "-c", ASSEMBLY], env=env, text=True)
     assert output.splitlines()[0] == str(record([Parameters(), Parameters(beta=0.06)]).arrays["loaded"][:2])
-    assert len(re.findall(r"vpcmpgtw.*ymm", output)) >= 8
+    assert len(re.findall(r"vpcmpgtb.*ymm", output)) >= 4
     assert "zmm" not in output
