@@ -9,9 +9,10 @@ from scipy import signal
 from tasep_core import Estimate, Parameters, measure
 from tasep_core.analysis.error_bars import integrated_time, standard_error
 from tasep_core.rates import as_rates
+from tasep_core.theory import wall_theory
 from tasep_core.theory.fluctuations import shortest_relaxation
 from tests import master_equation
-from tests.support import MEASURED, SIGMAS, reference
+from tests.support import MEASURED, SIGMAS, deviation, reference
 
 
 def assert_about_95_percent(covered):
@@ -77,8 +78,9 @@ def test_a_run_shorter_than_its_correlation_time_never_gets_an_error():
 def test_the_slow_fuel_just_past_the_onset_is_not_passed_off_as_settled():
     p = Parameters(0.0445, 0.115, 600)
     assert all(measure(p, 1.5e4, 7e3, seed, start="steady").too_short for seed in range(100))
-    floor = shortest_relaxation(as_rates([p]))[0]
-    assert 0.4 < floor / measure(p, 2e6, seed=1).correlation_time < 1.2
+    # The floor from theory must not be above the true correlation time, or it would reject good runs.
+    times = [measure(p, 5e5, seed=seed, start="steady").correlation_time for seed in range(8)]
+    assert shortest_relaxation(as_rates([p]))[0] < np.mean(times) + SIGMAS * np.std(times, ddof=1) / math.sqrt(8)
 
 
 def test_a_transient_at_the_start_of_a_long_run_is_flagged():
@@ -94,6 +96,8 @@ def test_a_system_that_has_stopped_for_good_is_settled():
 
 
 def test_a_wall_is_reported_only_where_there_is_one():
-    assert measure(Parameters(beta=0.007), 2e5, seed=1).wall_position.mean == pytest.approx(0.1259, abs=0.005)
+    p = Parameters(beta=0.007)
+    wall, expected = measure(p, 4e5, seed=1).wall_position, wall_theory(p).wall_position
+    assert deviation(wall.mean, wall.error, expected) < SIGMAS < deviation(wall.mean, wall.error, 1.05 * expected)
     for p in (Parameters(0.01, 1), Parameters(1, 0.01, 600), Parameters(1, 1, 600), Parameters(0.07, 1, 600)):
         assert math.isnan(measure(p, 2e5, seed=1).wall_position.mean)

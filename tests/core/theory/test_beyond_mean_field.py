@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from tasep_core import Parameters, Simulation, mean_field
 from tasep_core.theory import evolve_sites, exact_tasep, stationary_sites, wall_theory
 from tests import master_equation
-from tests.support import plain, reference
+from tests.support import SIGMAS, deviation, plain, reference
 
 
 @pytest.mark.parametrize(("p", "expected"), reference("wall_theory"))
@@ -77,16 +77,20 @@ def test_the_transient_agrees_with_an_independent_integrator(p):
 
 def test_the_transient_follows_a_lattice_that_is_filling():
     p, densities = Parameters(), []
-    for seed in range(40):
+    for seed in range(400):
         run = Simulation(p, seed)
         run.advance(2000)
         densities.append(run.occupancy.mean())
-    # Mean field is an approximation: this holds it to a tenth, at about half the final density.
-    assert evolve_sites(p, 2000).density == pytest.approx(np.mean(densities), rel=0.1)
+    mean, error = np.mean(densities), np.std(densities, ddof=1) / math.sqrt(len(densities))
+    assert deviation(mean, error, evolve_sites(p, 2000).density) < SIGMAS
+    assert deviation(mean, error, evolve_sites(replace(p, alpha0=1.05 * p.alpha0), 2000).density) > SIGMAS
 
 
-@pytest.mark.parametrize("p", [p for p, _ in reference("mean_field") if p.V0 != 1e9])
+@pytest.mark.parametrize("p", [p for p, _ in reference("mean_field")])
 def test_the_stationary_profile_solves_the_site_equations(p):
     state = stationary_sites(p)
-    assert np.abs(site_equations(p, np.append(state.profile, state.fuel_level))).max() < 1e-9
+    change = np.abs(site_equations(p, np.append(state.profile, state.fuel_level)))
+    assert change[:-1].max() < 1e-9
+    # The last digit of the fuel level alone moves dT/dt by V0/b times that digit.
+    assert change[-1] < 1e-9 + (4 * np.finfo(float).eps * p.V0 / p.b if p.b and math.isfinite(p.V0) else 0)
     assert state.density == pytest.approx(mean_field(p).density, abs=2.5 / p.L)  # the boundary layers
