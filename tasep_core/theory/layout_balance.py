@@ -15,10 +15,10 @@ from scipy.special import expit
 from ..layout_rates import fuel_counts, layout_arrays, layout_of, tanks_of, without_negligible
 from ..parameters import Parameters
 from ..rates import supplies
-from .track_equations import DENSITY, HOLES, LANES, Tracks, close_in, find_currents, find_profiles
+from .track_equations import DENSITY, LANES, Tracks, find_currents, find_profiles
 
 _BALANCED = 1e-11  # the greatest |log(D/V)|
-_ENTRY_RATE_KNOWN = 1e-10
+_TILT = 1e-6  # rates rise by this share along a track, so that the first of equal bottlenecks holds the queue
 _SOLVED = 1e-5  # the greatest relative error of any equation in a result
 
 
@@ -34,6 +34,12 @@ class Flow(NamedTuple):
     @property
     def currents(self) -> np.ndarray:
         return self.brackets[:, 0]
+
+
+class _Trial(NamedTuple):
+    flow: Flow
+    profiles: np.ndarray
+    surplus: float  # of the entry rate over what the reservoir allows, relative to their sum
 
 
 class LayoutEquations:
@@ -55,6 +61,7 @@ class LayoutEquations:
         self.copies, self.starts = listed.copies[self.is_open], np.append(0, np.cumsum(lengths + 1))
         before = lengths.cumsum() - lengths
         self._full_rates = np.insert(self.site_rates[sites], before, listed.entries[self.is_open])
+        self._full_rates *= 1 + _TILT * np.concatenate([[], *(np.append(np.arange(L) / L, 0) for L in lengths)])
         use = fuel_counts(layout)[self.is_open] * self.copies[:, None]
         self.spent = np.flatnonzero(use.any(axis=0) & np.isfinite(tanks.greatest_rate))
         self._use, self._greatest = use[:, self.spent], tanks.greatest_rate[self.spent]
@@ -79,22 +86,32 @@ class LayoutEquations:
 
     def balanced(self, entry_rate: float, near: Flow | None = None, tolerance: float = _BALANCED) -> Flow:
         """The flow whose demand for each fuel is met, searched for from the levels of `near`."""
-        flow, step = self.flow(entry_rate, near.logits if near else np.zeros(len(self.spent))), 1e4
-        excess = self._excess_demand(flow)
-        for _ in range(300):
-            if np.abs(excess).max(initial=0) <= tolerance:
+        flow, step = self.flow(entry_rate, near.logits if near else np.zeros(len(self.spent))), 1e6
+        for _ in range(100):
+            excess = self._excess_demand(flow)
+            if not np.abs(excess).max(initial=0) > tolerance:
                 break
-            jacobian = self._jacobian(flow)
-            while np.abs(change := np.linalg.solve(jacobian + np.eye(len(excess)) / step, -excess)).max() > 4:
-                step /= 2
-            # Against the flow of time lie unstable states, and a poor forecast means that a bottleneck has moved.
-            trial = self.flow(entry_rate, flow.logits + change)
-            new_excess = self._excess_demand(trial)
-            miss = np.linalg.norm(new_excess + change / step) / np.linalg.norm(excess)
-            if miss < 1 or np.abs(change).max() < 1e-12:
-                flow, excess = trial, new_excess
-            step = min(step * 8, 1e12) if miss < 0.5 else min(step, np.abs(change).max() / np.abs(excess).max()) / 2
+            trial, step, miss = self._implicit_step(flow, step)
+            # A poor forecast means that the limit has moved, as from an entry to a slow site. Steps from the far
+            # side of such a kink often arrive, where ever shorter ones would only creep up to it.
+            ahead = trial
+            for _ in range(3 if miss >= 1 else 0):
+                ahead = self._implicit_step(ahead, 1e12)[0]
+                if np.linalg.norm(self._excess_demand(ahead)) < 0.9 * np.linalg.norm(excess):
+                    trial, miss = ahead, 0.0
+                    break
+            moved = np.abs(trial.logits - flow.logits).max()
+            step = min(step * 16, 1e12) if miss < 0.5 else min(step, moved / np.abs(excess).max()) / 2
+            flow = trial if miss < 1 else flow
         return flow
+
+    def _implicit_step(self, flow: Flow, step: float) -> tuple[Flow, float, float]:
+        """The next flow, the step that was taken, and the error of its linear forecast over the excess before."""
+        excess, jacobian = self._excess_demand(flow), self._jacobian(flow)
+        while np.abs(change := np.linalg.solve(jacobian + np.eye(len(excess)) / step, -excess)).max() > 4:
+            step = min(step, 1e3 / np.abs(excess).max()) / 2
+        after = self.flow(flow.entry_rate, flow.logits + change)
+        return after, step, float(np.linalg.norm(self._excess_demand(after) + change / step) / np.linalg.norm(excess))
 
     def _excess_demand(self, flow: Flow) -> np.ndarray:
         """log(D/V), where V = greatest·e/(half_empty + e) for the empty share e."""
@@ -113,13 +130,13 @@ class LayoutEquations:
 
     def fuel_control(self, flow: Flow) -> np.ndarray:
         """∂ log J_t/∂ log V_s for each spent fuel's greatest refuelling rate, with all levels free to follow."""
-        return np.linalg.lstsq(self._jacobian(flow).T, self._current_slopes(flow).T)[0].T
+        jacobian = self._jacobian(flow) + 1e-12 * np.eye(len(self.spent))
+        return np.linalg.solve(jacobian.T, self._current_slopes(flow).T).T
 
-    def profiles(self, flow: Flow) -> np.ndarray:
-        """The rows HOLES and DENSITY, with a column per rate."""
+    def profiles(self, flow: Flow, most: np.ndarray | float = math.inf) -> np.ndarray:
+        """The rows HOLES and DENSITY, with a column per rate. See `find_profiles` for `most`."""
         profiles = np.empty((2, self.starts[-1]))
-        find_profiles(flow.tracks, flow.brackets, profiles, self._work)
-        profiles[DENSITY, self.starts[:-1]] = 0
+        find_profiles(flow.tracks, flow.brackets, np.full(len(self.copies), most), profiles, self._work)
         return profiles
 
     def particles(self, profiles: np.ndarray) -> np.ndarray:
@@ -129,56 +146,56 @@ class LayoutEquations:
     def steady_state(self, available: float) -> tuple[Flow, np.ndarray, bool]:
         """The flow and profiles when open tracks and reservoir share `available` particles, and if they were found."""
         alpha0, room = self.parameters.alpha0, self.parameters.sites / self.footprint
-        tried: dict[float, tuple[Flow, np.ndarray, float]] = {}
+        tried: dict[float, _Trial] = {}  # by log(α/α0)
 
         def surplus(log_share: float) -> float:
-            """α/α0, less what the reservoir allows. It rises with α."""
             if log_share not in tried:
-                near = tried[min(tried, key=lambda other: abs(other - log_share))][0] if tried else None
+                near = tried[min(tried, key=lambda other: abs(other - log_share))].flow if tried else None
                 flow = self.balanced(alpha0 * math.exp(log_share), near)
-                profiles = self.profiles(flow)
+                profiles, share = self.profiles(flow), math.exp(log_share)
                 allowed = float(supplies(available - self.particles(profiles) @ self.copies, room))
-                difference = (math.exp(log_share) - allowed) / (math.exp(log_share) + abs(allowed))
-                tried[log_share] = flow, profiles, 0.0 if abs(difference) < _ENTRY_RATE_KNOWN else difference
-            return tried[log_share][2]
+                difference = (share - allowed) / (share + abs(allowed))
+                tried[log_share] = _Trial(flow, profiles, difference if abs(difference) > 1e-10 else 0.0)
+            return tried[log_share].surplus
 
         high = low = math.log(supplies(available, room))
         while surplus(low) > 0 and low > -300:
             high, low = low, low - 1 - (high - low)
-        root = (
-            brentq(surplus, low, high, xtol=_ENTRY_RATE_KNOWN, disp=False) if surplus(low) < 0 < surplus(high) else low
-        )
-        flow, profiles, difference = tried[root]
-        wanted = available - room / 2 * math.atanh(min(math.exp(root), 1 - 1e-16))
-        others = [share for share in tried if tried[share][2] * difference < 0]
-        if others:
-            other = tried[min(others, key=lambda share: abs(share - root))]
-            sparse, dense = (tried[root], other) if difference < 0 else (other, tried[root])
-            flow, profiles = dense[0], self._with_walls(dense[0], sparse[1], dense[1], wanted)
-        held = self.particles(profiles) @ self.copies
-        counted = abs(difference) < _SOLVED or abs(held - wanted) < _SOLVED * held
-        return flow, profiles, bool(counted and self._error(flow, profiles) < _SOLVED)
+        for tolerance in (1e-7, 1e-14):  # the first is enough to place a wall
+            root = brentq(surplus, low, high, xtol=tolerance, disp=False) if surplus(low) < 0 < surplus(high) else low
+            flow, profiles, difference = tried[root]
+            counted = abs(difference) < _SOLVED / 100
+            others = [share for share in tried if tried[share].surplus * difference < 0]
+            if others and not counted:
+                low, high = sorted([root, min(others, key=lambda share: abs(share - root))])
+                wanted = available - room / 2 * math.atanh(min(math.exp(root), 1 - 1e-16))
+                flow, profiles = (
+                    tried[high].flow,
+                    self.with_walls(tried[high].flow, tried[low].profiles, tried[high].profiles, wanted),
+                )
+                counted = abs(self.particles(profiles) @ self.copies / wanted - 1) < _SOLVED
+            if counted and self._error(flow, profiles) < _SOLVED:
+                return flow, profiles, True
+        return flow, profiles, False
 
-    def _with_walls(self, flow: Flow, sparse: np.ndarray, dense: np.ndarray, wanted: float) -> np.ndarray:
-        """Profiles between two that carry the same currents, with `wanted` particles. Walls share them evenly."""
-        rooms, profiles = np.maximum(self.particles(dense) - self.particles(sparse), 0), sparse.copy()
-        filled = (wanted - self.particles(sparse) @ self.copies) / max(rooms @ self.copies, 1e-300)
-        for track in np.flatnonzero(rooms):
-            places, current = slice(*self.starts[track : track + 2]), flow.currents[track]
-            rates = np.append(math.inf, flow.tracks.rates[places][1:])  # the count decides, not the entry
-            self._work[:, HOLES], self._work[:, DENSITY] = 1, 0
-            self._work[:2, :, : len(rates)] = sparse[:, places], dense[:, places]
-            close_in(rates, current, current, min(filled, 1) * rooms[track], self.footprint, self.pairs, self._work)
-            profiles[:, places] = self._work[0, :, : len(rates)]
-        profiles[DENSITY, self.starts[:-1]] = 0
-        return profiles
+    def with_walls(self, flow: Flow, sparse: np.ndarray, dense: np.ndarray, wanted: float) -> np.ndarray:
+        """Profiles between two that carry the currents of `flow`, with `wanted` particles. Walls share them evenly."""
+        fewest, most = self.particles(sparse), self.particles(dense)
+        jumps = np.where(most > (1 + _SOLVED / 10) * fewest, most - fewest, 0)
+        surplus = (most @ self.copies - wanted) / max(jumps @ self.copies, 1e-300)
+        rates, brackets = flow.tracks.rates.copy(), flow.brackets.copy()
+        rates[self.starts[:-1][jumps > 0]] = math.inf
+        brackets[jumps > 0, 0] *= 1 - _SOLVED / 2
+        flow = flow._replace(tracks=flow.tracks._replace(rates=rates), brackets=brackets)
+        return self.profiles(flow, np.where(jumps > 0, most - surplus * jumps, math.inf))
 
     def _error(self, flow: Flow, profiles: np.ndarray) -> float:
-        """The greatest relative error of a bond's current, the holes' sum, or a fuel's balance."""
+        """The greatest error in a site's equation as a share of its holes, in their sum, or in a fuel's balance."""
         errors = [np.abs(self._excess_demand(flow)).max(initial=0)]
         for first, end, current in zip(self.starts[:-1], self.starts[1:], flow.currents, strict=True):
             (u, density), rates = profiles[:, first + 1 : end], flow.tracks.rates[first:end]
             h, r = np.append(u[1:], 1), np.append(density, np.zeros(self.footprint))[self.footprint :]
             moving = h - u * u / (u + r) if self.pairs else density * h / (h + r)
-            errors += [np.abs(rates * np.append(u[0], moving) / current - 1).max(), np.abs(h + r - u - density).max()]
+            mismatch = (np.append(u[0], moving) - current / rates) / np.append(u[0], h)
+            errors += [np.abs(mismatch).max(), np.abs(h + r - u - density).max()]
         return float(np.max(errors))

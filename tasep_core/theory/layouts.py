@@ -146,7 +146,7 @@ def _queue(equations: LayoutEquations, number: int) -> dict[str, Any]:
 
 def _open_tracks(equations: LayoutEquations, flow: Flow, profiles: np.ndarray) -> list[dict[str, Any]]:
     """A track has a wall if a slightly lower entry rate would empty it and a slightly higher one would fill it."""
-    margin = 1e-9 if math.isinf(equations.parameters.N) else 1e-3
+    margin = 3e-6 if math.isinf(equations.parameters.N) else 1e-3
     slower, faster = (equations.flow(flow.entry_rate * (1 + sign * margin), flow.logits) for sign in (-1, 1))
     sparse, dense = equations.profiles(slower), equations.profiles(faster)
     jumps = equations.particles(dense) > (1 + _LEAST_JUMP) * equations.particles(sparse)
@@ -155,17 +155,17 @@ def _open_tracks(equations: LayoutEquations, flow: Flow, profiles: np.ndarray) -
         jump and slower.control[s].argmax() == 0 < faster.control[s].argmax()
         for jump, s in zip(jumps, spans, strict=True)
     ]
+    if any(walls) and math.isinf(equations.parameters.N):  # nothing pins it, so it is drawn half way
+        profiles = equations.with_walls(
+            faster, sparse, dense, equations.particles(sparse + dense) @ equations.copies / 2
+        )
     # With a wall, the entry rate gives way and the bottleneck sets the current.
     control = np.where(np.repeat(walls, np.diff(equations.starts)), faster.control, flow.control)
-    by_fuel = equations.fuel_control(flow._replace(control=control)) if np.isfinite(profiles).all() else None
+    by_fuel = equations.fuel_control(flow._replace(control=control))
     names, states = layout_of(equations.parameters).fuel_names, []
     for number, (span, wall) in enumerate(zip(spans, walls, strict=True)):
         site, L, fuel = int(control[span].argmax()), span.stop - span.start - 1, None
-        if (
-            by_fuel is not None
-            and by_fuel.size
-            and by_fuel[number].max() > control[span][site] * (1 - by_fuel[number].sum())
-        ):
+        if by_fuel.size and by_fuel[number].max() > control[span][site] * (1 - by_fuel[number].sum()):
             fuel = names[equations.spent[by_fuel[number].argmax()]]
         crowding = ((sparse[HOLES, span] + dense[HOLES, span]) / 2 - profiles[HOLES, span])[1:]
         states.append(

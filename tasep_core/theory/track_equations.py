@@ -89,10 +89,10 @@ def _clear_exit(profile: np.ndarray, L: int, footprint: int) -> None:
 
 @inlined
 def _fill_site(profile: np.ndarray, site: int, moving: float, footprint: int, pairs: bool) -> bool:
-    """One step back, with `moving` = J/k. Tell whether it was possible."""
+    """One step back, with `moving` = J/k. Tell whether it was possible. It must round as `_bracket` does."""
     h, r = profile[HOLES, site + 1], profile[DENSITY, site + footprint]
     u = profile[HOLES, site] = _step(h - moving, h, r, pairs)
-    profile[DENSITY, site] = moving + (r * r / (u + r) if pairs else moving * r / h)
+    profile[DENSITY, site] = max(h + r - u, 0.0)
     return u > 0
 
 
@@ -134,25 +134,44 @@ def _control(
 
 
 @kernel
-def find_profiles(tracks: Tracks, brackets: np.ndarray, profiles: np.ndarray, work: np.ndarray) -> None:
-    """Fill in the holes and the density in the place of each rate."""
+def find_profiles(
+    tracks: Tracks, brackets: np.ndarray, most: np.ndarray, profiles: np.ndarray, work: np.ndarray
+) -> None:
+    """Fill in the holes and the density in the place of each rate.
+
+    A track for which `most` is finite gets that many particles, by a wall. Its entry rate should be infinite.
+    """
     for track in range(len(brackets)):
         first, end = tracks.starts[track], tracks.starts[track + 1]
-        rates = tracks.rates[first:end]
+        rates, room = tracks.rates[first:end], most[track]
         for side in range(2):
             _clear_exit(work[side], rates.size - 1, tracks.footprint)
             _shoot(rates, brackets[track, side], tracks.footprint, tracks.pairs, work[side])
-        close_in(rates, brackets[track, 0], brackets[track, 1], math.inf, tracks.footprint, tracks.pairs, work)
+        for site in range(1, rates.size):
+            room -= work[0, DENSITY, site]
+        current = _close_in(rates, brackets[track, 0], brackets[track, 1], room, tracks.footprint, tracks.pairs, work)
+        _restore_digits(rates, current, tracks.footprint, tracks.pairs, work[0])
         _copy(work[0], profiles[:, first:end], 0, rates.size)
 
 
-@kernel
-def close_in(
+@inlined
+def _restore_digits(rates: np.ndarray, current: float, footprint: int, pairs: bool, profile: np.ndarray) -> None:
+    """The densities as sums of positive terms, since h + r − u loses the digits of a small one."""
+    for site in range(rates.size - 1, 0, -1):
+        u, h, r = profile[HOLES, site], profile[HOLES, site + 1], profile[DENSITY, site + footprint]
+        moving = current / rates[site]
+        profile[DENSITY, site] = moving + (r * r / (u + r) if pairs else moving * r / h)
+    profile[DENSITY, 0] = 0.0
+
+
+@inlined
+def _close_in(
     rates: np.ndarray, low: float, high: float, room: float, footprint: int, pairs: bool, work: np.ndarray
-) -> None:
+) -> float:
     """Bisect between the profiles work[0] and work[1], whose currents are `low` and `high`, until they agree.
 
     A profile is too high if it fails, or if it holds more than `room` particles beyond those in work[0].
+    The result is work[0], and its current is returned.
     """
     below, above, trial = work[0], work[1], work[2]
     for start in range(rates.size - 1, 0, -1):
@@ -176,8 +195,9 @@ def close_in(
                 _copy(below, above, 0, site * possible)
                 _copy(trial, above, site, end)
                 high = current
-        else:  # rounding keeps them apart
+        if not above[HOLES, start] > 0:  # only if rounding kept them apart
             _copy(below, above, start, start + 1)
+    return low
 
 
 @inlined
