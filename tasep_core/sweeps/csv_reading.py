@@ -13,10 +13,12 @@ from ..tables import cell_text
 from . import origins
 from .csv_table import ResultTable
 from .csv_writing import OWN_COLUMNS
-from .dataset import FIXED_ATTRIBUTES, PARTS, VARIABLES, attributes_of, check_version, with_true_attributes
+from .dataset import FIXED_ATTRIBUTES, VARIABLES, attributes_of, check_version, with_true_attributes
 from .origins import ORIGIN
+from .parts import LAYOUT_NAME, PARTS
 
 _PART_COLUMN = re.compile(rf"(.+?)\[({'|'.join(PARTS)})=(.*)\]", re.DOTALL)
+_LAYOUT_COLUMN = re.compile(rf"({LAYOUT_NAME.pattern})_(\d+)")
 
 
 def from_csv(data: bytes) -> xr.Dataset:
@@ -42,7 +44,7 @@ def from_csv(data: bytes) -> xr.Dataset:
     variables[ORIGIN] = on_grid(origins.joined(made_by))
     parts: dict[tuple[str, str], dict[str, xr.Variable]] = {}
     for title in table.columns:
-        if title not in (*origins.KEYS, *OWN_COLUMNS, *labels):
+        if title not in (*origins.KEYS, *OWN_COLUMNS, *labels) and not _LAYOUT_COLUMN.fullmatch(title):
             part = _PART_COLUMN.fullmatch(title)
             name = part[1] if part else title
             variables[name] = on_grid(table.values(title, VARIABLES[name][0] if name in VARIABLES else None))
@@ -59,7 +61,7 @@ def from_csv(data: bytes) -> xr.Dataset:
     result = xr.Dataset(variables, axes).set_coords([ORIGIN, *labels])
     for name, variable in result.variables.items():
         variable.attrs = extras.get("variable_attributes", {}).get(name) or attributes_of(str(name))
-    result.attrs = FIXED_ATTRIBUTES | extras.get("attributes", {})
+    result.attrs = FIXED_ATTRIBUTES | extras.get("attributes", {}) | _layouts(table)
     for name, unit in units.items():
         if unit.casefold() != result.attrs[name].casefold():
             raise ValueError(f"its {name} is {quote(unit)}, and must be {result.attrs[name]}.")
@@ -79,6 +81,14 @@ def _json_object(cell: str) -> dict[str, Any]:
         raise ValueError(f"{quote(cell)} is not as save_sweep wrote it") from None
 
 
+def _layouts(table: ResultTable) -> dict[str, str]:
+    """The text of each layout, from whichever row has its pieces."""
+    texts: dict[str, str] = {}
+    for title in sorted(filter(None, map(_LAYOUT_COLUMN.fullmatch, table.columns)), key=lambda title: int(title[2])):
+        texts[title[1]] = texts.get(title[1], "") + cell_text(max(table.columns[title[0]], key=len))
+    return {name: text for name, text in texts.items() if text and text != "NA"}
+
+
 def _provenance(table: ResultTable) -> origins.Columns:
     """A row with no seed and no times is a gap that a join has left in the grid."""
     columns = {key: table.provenance(key) for key in origins.KEYS}
@@ -95,6 +105,8 @@ def _provenance(table: ResultTable) -> origins.Columns:
 def _labels(table: ResultTable, name: str) -> np.ndarray:
     if name not in table.columns:
         raise ValueError(f"it has no column {name}.")
+    if name in PARTS:  # such as 007 or NA
+        return np.array(table.read(name, cell_text))
     if name not in origins.KEYS:
         return table.values(name, VARIABLES[name][0] if name in VARIABLES else None)
     return np.array([origins.as_value(name, text) if text else math.nan for text in table.provenance(name)])

@@ -9,13 +9,15 @@ import xarray as xr
 from ..parameters import RANGES
 from ..tables import csv_bytes
 from . import origins
-from .dataset import FIXED_ATTRIBUTES, PARTS, attributes_of, cell_sizes, origin_columns
+from .dataset import FIXED_ATTRIBUTES, attributes_of, cell_sizes, origin_columns
 from .origins import ORIGIN
+from .parts import LAYOUT_NAME, PARTS
 
 # exact_seed repeats the seed as text, which a spreadsheet does not round. extras is JSON for what a flat
 # table cannot show: which columns are labels or lack a dimension, and attributes that the user has set.
 OWN_COLUMNS = ("swept", "exact_seed", "extras", "time_unit", "rate_unit", "format_version")
 SEED_PREFIX = "seed "
+_LONGEST_CELL = 30_000  # a spreadsheet holds 32,767 characters
 
 
 def as_csv(result: xr.Dataset) -> bytes:
@@ -33,7 +35,12 @@ def as_csv(result: xr.Dataset) -> bytes:
     columns |= provenance | {"exact_seed": [seed and SEED_PREFIX + seed for seed in made_by["seed"]]}
     if extras := _extras(result, tuple(sizes)):
         columns["extras"] = [json.dumps(extras, default=lambda value: value.tolist())] * count
-    return csv_bytes(columns | {name: [result.attrs[name]] * count for name in OWN_COLUMNS[3:]})
+    columns |= {name: [result.attrs[name]] * count for name in OWN_COLUMNS[3:]}
+    for name in filter(LAYOUT_NAME.fullmatch, map(str, result.attrs)):  # too long to repeat, so in the first row only
+        text = result.attrs[name]
+        for number, start in enumerate(range(0, len(text), _LONGEST_CELL), 1):
+            columns[f"{name}_{number}"] = [text[start : start + _LONGEST_CELL]] + [""] * (count - 1)
+    return csv_bytes(columns)
 
 
 def _typed(key: str, texts: list[str]) -> list[Any]:
@@ -65,7 +72,7 @@ def _extras(result: xr.Dataset, dims: tuple[str, ...]) -> dict[str, Any]:
         "attributes": {
             name: value
             for name, value in result.attrs.items()
-            if name not in usual and str(value) != FIXED_ATTRIBUTES.get(name)
+            if name not in usual and not LAYOUT_NAME.fullmatch(str(name)) and str(value) != FIXED_ATTRIBUTES.get(name)
         },
         "variable_attributes": {
             name: variable.attrs

@@ -1,26 +1,29 @@
 """A sweep's result as a Dataset: its variables, and attributes that are true of every cell."""
 
+import json
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from ..layout_json import layout_from_json
 from ..parameters import RANGES, UNITS, Parameters
 from ..ranges import Range
-from ..summary import QUANTITIES, Summary
+from ..simulation.recording import Arrays
+from ..summary import QUANTITIES
 from ..theory.bulk import mean_field_grid
 from ..version import __version__
 from . import origins
 from .job import Job
 from .origins import ORIGIN
+from .parts import LAYOUT_NAME, PART_QUANTITIES, PARTS, layout_name, layout_text, part_labels
 
 FORMAT_VERSION = 2  # the newest; only results with a layout need it
-PARTS = ("track", "fuel")  # dimensions within one cell
 
 VARIABLES: dict[str, tuple[type, str, str]] = {  # type, meaning, unit
     **{
         name + suffix: (float, prefix + meaning, unit)
-        for name, (meaning, unit) in QUANTITIES.items()
+        for name, (*_, meaning, unit) in (QUANTITIES | PART_QUANTITIES).items()
         for suffix, prefix in (("", ""), ("_error", "error of the "), ("_theory", "mean-field "))
     },
     "phase": (str, "mean-field phase", "1"),
@@ -38,44 +41,69 @@ FIXED_ATTRIBUTES = {
 }
 
 
-def to_dataset(job: Job, summary: Summary, batch_numbers: np.ndarray) -> xr.Dataset:
+def to_dataset(job: Job, results: Arrays, batch_numbers: np.ndarray) -> xr.Dataset:
     """A finished job's result, with mean field beside it."""
-    theory = mean_field_grid(job.parameters, **job.mesh)
-    values = summary._asdict() | {"phase": theory.phase, "batch": batch_numbers}
-    for name, mean, error in zip(QUANTITIES, summary.mean, summary.error, strict=True):
-        values |= {name: mean, f"{name}_error": error, f"{name}_theory": getattr(theory, name)}
-    dims = tuple(job.axes)
-    variables: dict[str, Any] = {
-        name: (dims, np.array(values[name], kind).reshape(job.shape), attributes_of(name))
-        for name, (kind, _, _) in VARIABLES.items()
-    }
+    layout, dims = job.parameters.layout, tuple(job.axes)
+    values = results | {"batch": batch_numbers}
+    for name, mean, error in zip(QUANTITIES, results["mean"], results["error"], strict=True):
+        values |= {name: mean, f"{name}_error": error}
+    if not layout:  # with one, the workers have solved it
+        theory = mean_field_grid(job.parameters, **job.mesh)
+        values |= {f"{name}_theory": getattr(theory, name) for name in QUANTITIES} | {"phase": theory.phase}
+    variables: dict[str, Any] = {}
+    for name in _variables_of(job):
+        array: np.ndarray = np.array(values[name], VARIABLES[name][0])
+        part = _part_of(name)
+        on_grid = array.T.reshape(*job.shape, -1) if part else array.reshape(job.shape)
+        variables[name] = (*dims, part) if part else dims, on_grid, attributes_of(name)
     fixed = _fixed_in(job, __version__)
     coordinates: dict[str, Any] = {name: (name, list(axis), attributes_of(name)) for name, axis in job.axes.items()}
     coordinates[ORIGIN] = dims, origins.origins_of(fixed | job.mesh, job.shape), attributes_of(ORIGIN)
-    return xr.Dataset(variables, coordinates, fixed | FIXED_ATTRIBUTES | {"format_version": 1})
+    if layout:
+        coordinates |= part_labels(layout)
+        fixed[fixed["layout"]] = layout_text(layout)
+    return xr.Dataset(variables, coordinates, fixed | FIXED_ATTRIBUTES | {"format_version": 2 if layout else 1})
+
+
+def _part_of(name: str) -> str | None:
+    quantity = PART_QUANTITIES.get(name.removesuffix("_error").removesuffix("_theory"))
+    return quantity[0] if quantity else None
+
+
+def _variables_of(job: Job) -> list[str]:
+    return [name for name in VARIABLES if job.parameters.layout or not _part_of(name)]
 
 
 def _fixed_in(job: Job, version: str) -> dict[str, Any]:
+    layout = job.parameters.layout
     fixed = {name: getattr(job.parameters, name) for name in RANGES if name not in job.axes}
     fixed |= {name: getattr(job, name) for name in ("duration", "burn_in", "seed", "start")}
-    return fixed | {"tasep_lab_version": version}
+    return fixed | {"tasep_lab_version": version} | ({"layout": layout_name(layout_text(layout))} if layout else {})
 
 
 def job_of(result: xr.Dataset) -> Job:
     """The job that would give the cells of `result`. A ValueError says if they come from unlike sweeps."""
     result = with_true_attributes(result)
     axes = {name: result[name].values for name in cell_sizes(result)}
-    shared = origins.shared(origin_columns(result))
+    columns = origin_columns(result)
+    shared, layout = origins.shared(columns), None
+    if any(columns["layout"]):
+        if shared.get("layout") not in result.attrs:
+            raise ValueError("The cells of this result differ in their layouts, or it has lost their attribute.")
+        layout = layout_from_json(json.loads(result.attrs[shared["layout"]]))
     for name in origins.NUMBERS.keys() - axes.keys() - shared.keys():
         raise ValueError(f"The cells of this result differ in {name}, which is not one of its axes.")
     fixed = {name: shared[name] for name in RANGES if name not in axes}
     times = shared["duration"], shared["burn_in"]
-    return Job.checked(Parameters(), fixed | axes, *times, shared["seed"], shared.get("start", "empty"))
+    return Job.checked(Parameters(layout=layout), fixed | axes, *times, shared["seed"], shared.get("start", "empty"))
 
 
 def is_result_of(result: xr.Dataset, job: Job) -> bool:
     """Whether `result` holds every cell of `job`, and no other."""
-    if not {*VARIABLES, ORIGIN} <= set(result.variables) or result[ORIGIN].dims != tuple(job.axes):
+    if not {*_variables_of(job), ORIGIN} <= set(result.variables) or result[ORIGIN].dims != tuple(job.axes):
+        return False
+    labels = part_labels(job.parameters.layout) if job.parameters.layout else {}
+    if any(part not in result.dims or result[part].values.tolist() != names for part, names in labels.items()):
         return False
     expected = origins.origins_of(_fixed_in(job, result.attrs.get("tasep_lab_version", "")) | job.mesh, job.shape)
     return np.array_equal(result[ORIGIN].values, expected) and bool(result["density"].notnull().all())
@@ -121,6 +149,11 @@ def with_true_attributes(result: xr.Dataset) -> xr.Dataset:
     origins.check_labels(result, columns, sizes)
     attributes = {key: value for key, value in origins.shared(columns).items() if key not in result.variables}
     attributes |= FIXED_ATTRIBUTES | {key: value for key, value in result.attrs.items() if key not in origins.KEYS}
+    for name in filter(LAYOUT_NAME.fullmatch, map(str, result.attrs)):
+        if name not in columns["layout"]:
+            del attributes[name]
+        elif layout_name(str(attributes[name])) != name:
+            raise ValueError(f"{name}, the layout that made it, has been changed or cut short.")
     result = result.copy()
     result.attrs = attributes | {"format_version": 2 if any(columns["layout"]) else 1}
     return result
@@ -147,8 +180,9 @@ def _check_covered(result: xr.Dataset) -> None:
     unknown = origin.isnull()
     for name in VARIABLES.keys() & result.variables.keys():
         variable = result.variables[name]
-        for dim, size in variable.sizes.items():
-            if size > 1 and dim not in (*origin.dims, *PARTS):
-                raise ValueError(f'{ORIGIN} does not tell the cells along {dim} apart. Join with coords="all".')
+        untold = [dim for dim, size in variable.sizes.items() if size > 1 and dim not in (*origin.dims, *PARTS)]
+        renamed_part = bool(_part_of(name)) and not {*PARTS} & {*variable.dims}
+        if len(untold) > renamed_part:
+            raise ValueError(f'{ORIGIN} does not tell the cells along {untold[0]} apart. Join with coords="all".')
         if unknown.any() and (unknown & variable.notnull()).any():
             raise ValueError(f"{name} has values in cells that were never simulated.")

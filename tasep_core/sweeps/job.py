@@ -8,13 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from ..layout_rates import layout_of
 from ..parameters import BURN_IN, DURATION, RANGES, Parameters, resolve_seed
 from ..ranges import quote
 from ..rates import rate_grid
 from ..settings import parameters_as_json
 from ..starts import check_start
+from .parts import layout_name, layout_text
 
 MAX_CELLS = 1_000_000
+_MAX_PARTS = 5_000_000  # tracks and fuels, over all cells
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,8 @@ class Job:
         sequences = {k: v for k, v in varied.items() if _is_sequence(v)}
         if (cells := math.prod(map(len, sequences.values()))) > MAX_CELLS:
             raise ValueError(f"A sweep must have at most {MAX_CELLS} cells; got {cells}.")
+        if parameters.layout:
+            _check_layout(parameters, varied, cells)
         axes = {name: _checked_axis(name, values) for name, values in sequences.items()}
         if not axes:
             raise ValueError("A sweep needs a list of values for at least one parameter, such as beta.")
@@ -72,13 +77,16 @@ class Job:
         return dict(zip(self.axes, np.ix_(*map(np.array, self.axes.values())), strict=True))
 
     def rates(self) -> np.ndarray:
-        """A record per cell, flattened."""
-        return rate_grid(self.parameters, **self.mesh).ravel()
+        """A record per cell, flattened. With a layout, its L and M mean nothing."""
+        p = self.parameters
+        return rate_grid(replace(p, layout=None, M=1) if p.layout else p, **self.mesh).ravel()
 
     def description(self) -> dict[str, Any]:
         """The job as JSON can hold it, for telling whether stored work belongs to it."""
+        layout = self.parameters.layout
+        named = {"layout": layout_name(layout_text(layout))} if layout else {}
         return {
-            "parameters": parameters_as_json(self.parameters),
+            "parameters": parameters_as_json(self.parameters) | named,
             "axes": [[name, [repr(float(value)) for value in values]] for name, values in self.axes.items()],
             **{name: getattr(self, name) for name in ("duration", "burn_in", "seed", "start")},
         }
@@ -89,6 +97,15 @@ class Job:
             return False
         parameters = parameters_as_json(Parameters()) | stored["parameters"]
         return stored | {"parameters": parameters} == self.description()
+
+
+def _check_layout(parameters: Parameters, varied: Mapping[str, Any], cells: int) -> None:
+    layout = layout_of(parameters)
+    for name in varied.keys() & {"L", "M"}:
+        if _is_sequence(varied[name]) or RANGES[name].check(varied[name]) != getattr(parameters, name):
+            raise ValueError(f"The layout sets {name} = {getattr(parameters, name)}. Change its tracks instead.")
+    if cells > (most := _MAX_PARTS // (len(layout.tracks) + len(layout.fuel_names))):
+        raise ValueError(f"With this many tracks and fuels a sweep must have at most {most} cells; got {cells}.")
 
 
 def _is_sequence(value: object) -> bool:

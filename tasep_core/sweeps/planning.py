@@ -30,6 +30,8 @@ class Batch(NamedTuple):
 
 def plan_batches(job: Job) -> list[Batch]:
     """The batches, dearest first so that the workers finish together."""
+    if job.parameters.layout:
+        return sorted(_one_by_one(job), key=lambda batch: -batch.cost)
     planner = _Planner(job)
     batches = []
     for same_size in planner.split(np.arange(len(planner.rates)), "L", "M"):
@@ -39,6 +41,14 @@ def plan_batches(job: Job) -> list[Batch]:
         apart = [batch for group in groups for batch in planner.pack(group)] if worth_trying else mixed
         batches += min(apart, mixed, key=lambda option: sum(batch.cost for batch in option))
     return sorted(batches, key=lambda batch: -batch.cost)
+
+
+def _one_by_one(job: Job) -> list[Batch]:
+    """Lanes take no layout. Its theory is too slow to plan with, so the cost is from bounds on the hops."""
+    rates, sites = job.rates(), job.parameters.sites
+    current = np.minimum.reduce([rates["alpha0"], rates["beta"], rates["a"] * rates["T_bar"] / 4, rates["V0"] / sites])
+    costs = _SINGLE_SETUP + (job.burn_in + job.duration) * current * sites * _SINGLE_FUELLED_HOP
+    return [Batch(np.array([cell]), False, cost) for cell, cost in enumerate(costs)]
 
 
 class _Planner:

@@ -9,8 +9,7 @@ from time import monotonic
 import numpy as np
 
 from ..checkpoints import Checkpoints
-from ..simulation.recording import Progress
-from ..summary import QUANTITIES, Summary
+from ..simulation.recording import Arrays, Progress
 from .backends import Backend
 from .job import Job
 from .planning import Batch, plan_batches
@@ -21,16 +20,13 @@ _SECONDS_BETWEEN_SAVES = 2.0
 
 def run_job(
     job: Job, backend: Backend, progress: Progress | None = None, checkpoints: Checkpoints | None = None
-) -> tuple[Summary, np.ndarray]:
-    """The summary of every cell, flattened, and the number of the batch that each ran in.
+) -> tuple[Arrays, np.ndarray]:
+    """The results, whose last axis counts the flattened cells, and the number of the batch that each ran in.
 
     `progress` hears the share that is done, first that which was stored. It may raise to stop the job.
     """
     batches, size = plan_batches(job), math.prod(job.shape)
-    per_quantity = len(QUANTITIES), size
-    result = Summary(
-        np.empty(per_quantity), np.empty(per_quantity), np.empty(size), np.empty(size, bool), np.empty(size, bool)
-    )
+    result: Arrays = {}
     batch_numbers = np.empty(size, np.int32)
     shares, done = np.array([batch.cost for batch in batches]), np.zeros(len(batches))
     shares /= shares.sum()
@@ -39,8 +35,10 @@ def run_job(
         done[number] = stage.progress
         if stage.progress == 1:
             batch_numbers[batches[number].cells] = number
-            for name, values in result._asdict().items():
-                values[..., batches[number].cells] = stage.arrays[name]
+            for name, values in stage.arrays.items():
+                if name not in result:
+                    result[name] = np.empty((*values.shape[:-1], size), values.dtype)
+                result[name][..., batches[number].cells] = values
 
     for number in range(len(batches)):
         if stage := _load(checkpoints, number):
@@ -59,6 +57,7 @@ def _stages(
 ) -> Generator[tuple[int, Stage], None, None]:
     """Every stage that these batches pass through. Only a few are under way, so memory follows the batch."""
     rates, waiting = job.rates(), numbers[::-1]
+    common = job.duration, job.burn_in, job.seed, job.start, INSTALLATION, job.parameters.layout
     running: dict[Future[Stage], tuple[Task, float]] = {}
 
     def submit(task: Task, stage: Stage | None, saved_at: float) -> None:
@@ -69,9 +68,7 @@ def _stages(
             while waiting and len(running) < backend.room():
                 number = waiting.pop()
                 cells, in_lanes, _ = batches[number]
-                task = Task(
-                    number, rates[cells], in_lanes, job.duration, job.burn_in, job.seed, job.start, INSTALLATION
-                )
+                task = Task(number, rates[cells], in_lanes, *common)
                 submit(task, _load(checkpoints, number), monotonic())
             for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
                 (task, saved_at), stage = running.pop(future), future.result()

@@ -56,6 +56,7 @@ def sweep(
     -------
     A Dataset with density, current, fuel_level, entry_rate and wall_position, each with a
     ``<name>_error`` and a ``<name>_theory``, and phase, settled, too_short, correlation_time and batch.
+    With a layout it also has track_density and track_current along ``track``, and fuel_levels along ``fuel``.
     The coordinate ``origin`` says what made each cell.
     """
     job = Job.checked(parameters, varied, duration, burn_in, seed, start)

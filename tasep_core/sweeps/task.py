@@ -1,20 +1,24 @@
 """The unit of work that goes to a thread or a cluster: one batch, for a short while."""
 
+from dataclasses import replace
 from pathlib import Path
 from socket import gethostname
 from typing import NamedTuple
 
 import numpy as np
 
-from ..measurement import SAMPLES
+from ..measurement import SAMPLES, summarise_recording
 from ..parameters import Parameters
 from ..simulation.lanes_recording import LanesRecording
+from ..simulation.layout_recording import LayoutRecording
 from ..simulation.recording import Arrays, Recording, Schedule
 from ..simulation.single_recording import SingleRecording
 from ..sources import source_digest
 from ..starts import starting_state
 from ..summary import summarise
+from ..tracks import Layout
 from ..version import __version__
+from .parts import values_of_cell
 
 _LANE_SAMPLES = 256
 
@@ -35,10 +39,15 @@ class Task(NamedTuple):
     seed: int
     start: str
     installation: str
+    layout: Layout | None = None
+
+    @property
+    def runs(self) -> list[Parameters]:
+        return [replace(Parameters(*record), layout=self.layout) for record in self.rates.tolist()]
 
 
 class Stage(NamedTuple):
-    """How far a batch has come. The arrays are the runs' state, or at the end the fields of a Summary."""
+    """How far a batch has come. The arrays are the runs' state, or at the end their results."""
 
     progress: float
     arrays: Arrays
@@ -49,21 +58,27 @@ def work_on(task: Task, stage: Stage | None, seconds: float) -> Stage:
     if task.installation != INSTALLATION:
         raise ValueError(f"A worker on {gethostname()} has TASEP Lab {INSTALLATION}; install {task.installation}.")
     schedule = Schedule(task.burn_in, task.duration, _LANE_SAMPLES if task.in_lanes else SAMPLES)
-    if stage is None:
-        recording = _begin(task, schedule)
-    else:
-        arrays = {name: array.copy() for name, array in stage.arrays.items()}
-        recording = (LanesRecording if task.in_lanes else SingleRecording)(task.rates.copy(), schedule, arrays)
+    recording = _begin(task, schedule) if stage is None else _resume(task, schedule, stage)
     recording.proceed(seconds)
     if recording.progress < 1:
         return Stage(recording.progress, recording.arrays)
+    if isinstance(recording, LayoutRecording):
+        summary = summarise_recording(recording)
+        return Stage(1.0, summary.overall._asdict() | values_of_cell(recording.parameters, summary))
     return Stage(1.0, summarise(recording.arrays["series"], task.duration, task.rates)._asdict())
 
 
 def _begin(task: Task, schedule: Schedule) -> Recording:
-    runs = [Parameters(*record) for record in task.rates.tolist()]
+    runs = task.runs
     starts = [starting_state(run, task.start) for run in runs]
     generator = np.random.default_rng(np.random.SeedSequence(task.seed, spawn_key=(task.number,)))
     if task.in_lanes:
         return LanesRecording.begin(runs, starts, generator, schedule)
-    return SingleRecording.begin(runs[0], starts[0], generator, schedule)
+    return (LayoutRecording if task.layout else SingleRecording).begin(runs[0], starts[0], generator, schedule)
+
+
+def _resume(task: Task, schedule: Schedule, stage: Stage) -> Recording:
+    arrays = {name: array.copy() for name, array in stage.arrays.items()}
+    if task.layout:
+        return LayoutRecording(task.runs[0], schedule, arrays)
+    return (LanesRecording if task.in_lanes else SingleRecording)(task.rates.copy(), schedule, arrays)

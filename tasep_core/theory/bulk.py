@@ -52,7 +52,8 @@ def mean_field_grid(parameters: Parameters, **varied: ArrayLike) -> MeanField[np
     -------
     MeanField : of arrays.
     """
-    grid = rate_grid(replace(check_parameters(parameters), layout=None), **varied)
+    uniform = replace(parameters, layout=None, M=1) if check_parameters(parameters).layout else parameters
+    grid = rate_grid(uniform, **varied)
     if parameters.layout is None:
         return mean_field_of(grid)
     if fixed := varied.keys() & {"L", "M"}:

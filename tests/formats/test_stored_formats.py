@@ -2,14 +2,12 @@
 
 import math
 from pathlib import Path
-from urllib.parse import parse_qsl
 
 import pytest
 
-from tasep_app.server.limits import Limits
-from tasep_app.session.link import Link, read_link
 from tasep_core import Parameters, Settings, load_settings, load_sweep
 from tasep_core.settings import read_query
+from tasep_core.sweeps.dataset import job_of
 
 HERE = Path(__file__).parent
 SETTINGS = Settings(Parameters(0.08, 0.04, 600, math.inf, 2e-4, 50, 5000, 500, 2), 7, "full")
@@ -19,8 +17,6 @@ def test_settings_and_links_of_version_1():
     assert load_settings(HERE / "settings-1.json") == SETTINGS
     link = "alpha0=0.08&beta=0.04&N=600&V0=inf&a=0.0002&b=50&T_bar=5000&L=500&M=2&seed=7&start=full&version=1"
     assert read_query(link, Settings()) == (SETTINGS, [])
-    arguments = [(key, value.encode()) for key, value in parse_qsl(f"speed=20&{link}")]
-    assert read_link(arguments, Settings(), Limits()) == (Link(SETTINGS, 20), "")
 
 
 @pytest.mark.parametrize("name", ["sweep-1.nc", "sweep-1.csv"])
@@ -30,3 +26,10 @@ def test_sweeps_of_version_1(name):
     assert (result.attrs["seed"], result.attrs["L"], len(result.data_vars)) == (7, 20, 20)
     assert result.density.values[0, 1] == 0.1330851386897918
     assert result.phase.values[0, 1] == "LD"
+
+
+@pytest.mark.parametrize("name", ["sweep-2.nc", "sweep-2.csv"])
+def test_sweeps_of_version_2(name):
+    result = load_sweep(HERE / name)
+    assert result.track_current.sel(beta=0.2, track="two") == 0.1291000000000001
+    assert job_of(result).parameters.layout.tracks[0].speeds == (1, 0.3, 1, 1)

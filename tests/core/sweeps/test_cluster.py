@@ -11,7 +11,7 @@ import pytest
 from distributed import Client
 
 from benchmarks.rig import free_port
-from tasep_core import Parameters, sweep
+from tasep_core import Layout, Parameters, Track, sweep
 from tasep_core.sweeps.backends import open_backend
 from tests.support import wait_until
 
@@ -68,6 +68,9 @@ def test_a_sweep_waits_for_workers_and_outlives_them(cluster, caplog):
     remote = sweep(Parameters(), **GRID, seed=1, scheduler=cluster.address, progress=replace_the_worker_once)
     assert killed_at[0] < 0.5
     assert remote.identical(sweep(Parameters(), **GRID, seed=1))
+    slow_site = Parameters(layout=Layout([Track([1, 0.1, 1], name="one"), Track([1] * 9)], footprint=2))
+    here, there = (sweep(slow_site, beta=[0.1, 0.5], seed=1, scheduler=where) for where in (None, cluster.address))
+    assert here.identical(there)
 
 
 def test_a_call_survives_four_workers_that_end_under_it(cluster, tmp_path):

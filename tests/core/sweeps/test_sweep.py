@@ -54,6 +54,7 @@ def test_cells_in_lanes_land_in_their_places(result):
     assert worst(1) < SIGMAS < worst(1.05)
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_on_any_back_end(result):
     assert sweep(SMALL, **GRID, seed=1, workers=1).identical(result)
     with ProcessPoolExecutor(2, get_context("spawn")) as processes:
@@ -81,6 +82,7 @@ def test_slow_cells_are_not_passed_off_as_steady():
     assert (found.density_error.isnull() == found.too_short).all()
 
 
+@pytest.mark.slow
 def test_memory_follows_the_batch_not_the_grid():
     def peak(count):
         tracemalloc.start()
