@@ -14,6 +14,7 @@ from tasep_core.settings import NAMES
 from tasep_core.sweeps.job import MAX_CELLS
 
 from ..plots.palette import PARAMETER_HELP, PARAMETERS
+from .layout_flags import add_layout_flags, with_layout
 from .serve import add_serving_flags
 
 COMMANDS = {
@@ -51,6 +52,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     sweep.epilog = _AXIS_HELP
     for command in (serve, theory, run, sweep):
         _add_parameters(command, several=command is sweep)
+        add_layout_flags(command)
     for command in (serve, theory, run, sweep, reproduce):
         command.add_argument("--settings", metavar="FILE", help="a JSON settings file; flags override it")
     for command in (serve, run, sweep, reproduce):
@@ -89,10 +91,12 @@ def _add_parameters(command: argparse.ArgumentParser, several: bool) -> None:
 
 
 def settings_of(options: argparse.Namespace) -> Settings:
-    """The settings file, if any, under the flags that hold one value."""
+    """The settings file, if any, under the flags for a layout and those that hold one value."""
     settings = load_settings(options.settings) if options.settings is not None else Settings()
     flags = {name: getattr(options, name, None) for name in NAMES}
-    return settings.updated({name: value for name, value in flags.items() if isinstance(value, str)})
+    return with_layout(settings, options).updated(
+        {name: value for name, value in flags.items() if isinstance(value, str)}
+    )
 
 
 def values_of(name: str, words: list[str]) -> float | list[float]:

@@ -1,31 +1,24 @@
 """What each command does. Results go to standard output, and all else to standard error."""
 
 import gc
-import json
-import math
 import sys
 from argparse import Namespace
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from numba.core import event
 
 import tasep_core
-from tasep_core import __version__, mean_field, measure
+from tasep_core import MeanField, Parameters, mean_field, measure
 from tasep_core.parameters import BURN_IN, DURATION, RANGES
 from tasep_core.progress import progress_bar
 from tasep_core.ranges import Range
-from tasep_core.settings import parameters_as_json
-from tasep_core.summary import QUANTITIES
 from tasep_core.sweeps.backends import WORKERS
+from tasep_core.theory.layouts import layout_theory
 
-from ..experiment.wording import phase_title, what_limits_the_flow
-from ..plots.numbers import parameter_line
 from .arguments import parse, settings_of, values_of
+from .reports import as_json, run_report, theory_report
 from .serve import serve_command
-
-_JSON_VERSION = 1
 
 
 def run_command(arguments: list[str]) -> None:
@@ -54,13 +47,13 @@ class _CompileNotice(event.Listener):
 
 def _theory(options: Namespace) -> None:
     p = settings_of(options).parameters
-    state = mean_field(p)
-    if options.json:
-        return _print_json(asdict(state) | {"parameters": parameters_as_json(p)})
-    print(f"{parameter_line(p)}\n{phase_title(p, state)}. {what_limits_the_flow(p, state)}\n")
-    for name, unit in [*((name, unit) for name, (_, unit) in QUANTITIES.items()), ("alpha_star", "1/s")]:
-        value = getattr(state, name)
-        print(f"{name:15}{'no wall' if math.isnan(value) else f'{value:.8g}'}{' 1/s' * (unit == '1/s')}")
+    state = _quiet_theory(p)
+    print(as_json(state, p) if options.json else theory_report(p, state))
+
+
+def _quiet_theory(p: Parameters) -> MeanField[str, float]:
+    """The reports say it themselves if a layout's equations did not converge."""
+    return layout_theory(p) if p.layout else mean_field(p)
 
 
 def _run(options: Namespace) -> None:
@@ -68,15 +61,7 @@ def _run(options: Namespace) -> None:
     p, times = settings.parameters, (DURATION.parse(options.duration), BURN_IN.parse(options.burn_in))
     with progress_bar("run") as progress:
         result = measure(p, *times, settings.seed, start=settings.start or "empty", progress=progress)
-    if options.json:
-        return _print_json(asdict(result) | {"parameters": parameters_as_json(p), "profile": result.profile.tolist()})
-    theory = mean_field(p)
-    print(f"{parameter_line(p)}\n{result.duration:g} s after a burn-in of {result.burn_in:g} s, seed {result.seed}\n")
-    print(f"{'':21}{'run ± error':26}mean field ({theory.phase})")
-    for name, (_, unit) in QUANTITIES.items():
-        label, expected = name + " (1/s)" * (unit == "1/s"), getattr(theory, name)
-        print(f"{label:21}{getattr(result, name)!s:26}{'none' if math.isnan(expected) else f'{expected:.6g}'}")
-    print(f"\n{result.verdict}")
+    print(as_json(result, p) if options.json else run_report(result, _quiet_theory(p)))
 
 
 def _sweep(options: Namespace) -> None:
@@ -116,16 +101,3 @@ def _serve(options: Namespace) -> None:
 
 def _workers(options: Namespace) -> int | None:
     return None if options.workers is None else int(WORKERS.parse(options.workers))
-
-
-def _print_json(content: dict[str, Any]) -> None:
-    def strict(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: strict(item) for key, item in value.items()}
-        return None if isinstance(value, float) and not math.isfinite(value) else value
-
-    print(
-        json.dumps(
-            strict(content) | {"tasep_lab_version": __version__, "format_version": _JSON_VERSION}, allow_nan=False
-        )
-    )

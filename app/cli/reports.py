@@ -1,0 +1,107 @@
+"""What `theory` and `run` print: tables for people, and JSON for programs."""
+
+import json
+import math
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from tasep_core import MeanField, Measurement, Parameters, __version__
+from tasep_core.layout_rates import layout_of
+from tasep_core.measurement import LayoutMeasurement
+from tasep_core.settings import parameters_as_json
+from tasep_core.summary import QUANTITIES
+from tasep_core.sweeps.parts import part_labels
+from tasep_core.theory.layouts import LayoutMeanField, TrackMeanField
+
+from ..experiment.wording import phase_title, what_limits_the_flow
+from ..plots.numbers import parameter_line
+
+_JSON_VERSION = 1
+_NOT_CONVERGED = "The site equations did not converge, so there is no theory to give."
+
+
+def as_json(result: MeanField | Measurement, p: Parameters) -> str:
+    """Strict JSON, with null for what is not a finite number."""
+    content = _plain(result) | {"parameters": parameters_as_json(p)}
+    return json.dumps(content | {"tasep_lab_version": __version__, "format_version": _JSON_VERSION}, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def theory_report(p: Parameters, state: MeanField[str, float]) -> str:
+    if not isinstance(state, LayoutMeanField):
+        rows = [*((name, unit) for name, (_, unit) in QUANTITIES.items()), ("alpha_star", "1/s")]
+        sentence = f"{phase_title(p, state)}. {what_limits_the_flow(p, state)}"
+        return "\n".join([_heading(p), sentence, "", *(_theory_row(state, *row) for row in rows)])
+    if not state.converged:
+        return f"{_heading(p)}\n{_NOT_CONVERGED}"
+    labels = part_labels(layout_of(p))
+    fuels = dict(zip(state.fuel_levels, labels["fuel"], strict=True))
+    tracks = [
+        (label, f"{track.density:.6g}", f"{track.current:.6g}", track.phase, _limit_of(track, fuels))
+        for label, track in zip(labels["track"], state.tracks, strict=True)
+    ]
+    return "\n\n".join(
+        [
+            _heading(p),
+            "\n".join(_theory_row(state, name, unit) for name, (_, unit) in QUANTITIES.items()),
+            _table([("track", "density", "current (1/s)", "phase", "limited by"), *tracks]),
+            _table([("fuel", "level"), *((fuels[name], f"{x:.6g}") for name, x in state.fuel_levels.items())]),
+        ]
+    )
+
+
+def _theory_row(state: MeanField[str, float], name: str, unit: str) -> str:
+    value = getattr(state, name)
+    return f"{name:15}{'no wall' if math.isnan(value) else f'{value:.8g}'}{' 1/s' * (unit == '1/s')}"
+
+
+def _limit_of(track: TrackMeanField, fuels: dict[str, str]) -> str:
+    if track.limiting_fuel is not None:
+        return f"refuelling of {fuels[track.limiting_fuel]}"
+    return {0: "the entry", len(track.profile): "the exit"}.get(track.limiting_site, f"site {track.limiting_site}")
+
+
+def run_report(result: Measurement, theory: MeanField[str, float]) -> str:
+    rows = [
+        (name + " (1/s)" * (unit == "1/s"), getattr(result, name), getattr(theory, name))
+        for name, (_, unit) in QUANTITIES.items()
+    ]
+    if isinstance(result, LayoutMeasurement) and isinstance(theory, LayoutMeanField):
+        labels = part_labels(layout_of(result.parameters))
+        for label, run, state in zip(labels["track"], result.tracks, theory.tracks, strict=True):
+            rows += [(f"density of {label}", run.density, state.density)]
+            rows += [(f"current of {label} (1/s)", run.current, state.current)]
+        for label, name in zip(labels["fuel"], result.fuel_levels, strict=True):
+            rows += [(f"level of {label}", result.fuel_levels[name], theory.fuel_levels[name])]
+    known = getattr(theory, "converged", True)
+    table = [("", "run ± error", f"mean field ({theory.phase if known else 'did not converge'})")]
+    table += [(label, str(run), f"{x:.6g}" if known and not math.isnan(x) else "none") for label, run, x in rows]
+    times = f"{result.duration:g} s after a burn-in of {result.burn_in:g} s, seed {result.seed}"
+    return f"{_heading(result.parameters)}\n{times}\n\n{_table(table, (21, 26))}\n\n{result.verdict}"
+
+
+def _heading(p: Parameters) -> str:
+    if not (layout := p.layout):
+        return parameter_line(p)
+    counts = {"tracks": len(layout.tracks), "sites": layout.sites, "footprint": layout.footprint}
+    sizes = ", ".join(f"{name} {count}" for name, count in (counts | {"fuels": len(layout.fuel_names)}).items())
+    return f"{parameter_line(p, 'L', 'M')}\nLayout: {sizes}"
+
+
+def _table(rows: list[Any], least_widths: tuple[int, ...] = ()) -> str:
+    widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
+    widths[: len(least_widths)] = map(max, widths, least_widths)
+    return "\n".join("".join(map(str.ljust, row, widths)).rstrip() for row in rows)
