@@ -5,16 +5,26 @@ For AVX2 alone, run it with NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES= in the en
 
 import tracemalloc
 from dataclasses import replace
+from itertools import product
 from statistics import median
 from time import perf_counter, process_time
 
 import numpy as np
 
 from tasep_core import Parameters, measure, sweep
+from tasep_core.parameters import RANGES
 
 from .baseline import time_baseline
 
 DURATION, ROUNDS = 2e5, 5
+LIMITS = {
+    "beta": (0.01, 0.1),
+    "V0": (5, 40),
+    "a": (1e-4, 4e-4),
+    "b": (5, 200),
+    "T_bar": (2000, 10_000),
+    "N": (100, 800),
+}
 
 
 def time_sweep(p: Parameters, workers: int = 1, duration: float = DURATION, **axes: np.ndarray) -> tuple[float, float]:
@@ -36,11 +46,16 @@ def map_ratios(p: Parameters, rates: np.ndarray, shift: int) -> tuple[float, flo
     return baseline_seconds(p, rates, shift) / one[0], one[1] / two[1]
 
 
-def gain_over_separate_runs(name: str, values: np.ndarray) -> float:
+def axis(name: str, count: int) -> np.ndarray:
+    values = np.linspace(*LIMITS[name], count)
+    return values.round() if RANGES[name].whole else values
+
+
+def gain_over_separate_runs(**axes: np.ndarray) -> float:
     began = process_time()
-    for value in values:
-        measure(Parameters(**{name: value}), DURATION, 0, 1)
-    return (process_time() - began) / time_sweep(Parameters(), 1, DURATION, **{name: values})[0]
+    for values in product(*axes.values()):
+        measure(Parameters(**dict(zip(axes, values, strict=True))), DURATION, 0, 1)
+    return (process_time() - began) / time_sweep(Parameters(), 1, DURATION, **axes)[0]
 
 
 def peak_memory(cells: int, duration: float) -> float:
@@ -63,11 +78,13 @@ def main() -> None:
             print(f"{f'V0 = {V0}, {side} × {side}':28}{ratio:11.0f}{scaling:13.2f}")
 
     print("separate runs over a sweep:")
-    for name, low, high in (("beta", 0.01, 0.1), ("V0", 5, 40)):
-        for cells in (2, 8, 32, 128):
+    for name in ("beta", "V0", "a", "b", "T_bar"):
+        for cells in (2, 8, 32, 128) if name in ("beta", "V0") else (128,):
             rounds = ROUNDS if cells < 32 else 1
-            gain = median(gain_over_separate_runs(name, np.linspace(low, high, cells)) for _ in range(rounds))
-            print(f"  {cells:4} values of {name:5}{gain:6.1f}")
+            gain = median(gain_over_separate_runs(**{name: axis(name, cells)}) for _ in range(rounds))
+            print(f"  {cells:4} values of {name:6}{gain:6.1f}")
+    for x, y in (("V0", "beta"), ("a", "T_bar"), ("N", "b")):
+        print(f"  16 × 16 of {x} and {y}: {gain_over_separate_runs(**{x: axis(x, 16), y: axis(y, 16)}):.1f}")
 
     for label, cells, duration in (("32 × 32", 1024, 5e4), ("10 × the cells", 10240, 5e4), ("10 × as long", 1024, 5e5)):
         print(f"peak of arrays, {label}: {peak_memory(cells, duration):.0f} MB")
