@@ -19,6 +19,9 @@ _POSITION = re.compile(r"\b(pos|position|site|index|idx|i|no|nr|id)\b")
 _TIME = re.compile(r"\b(times?|dwell|duration|tau|τ|residence|waiting|ms|msec)\b|^[^/]*[(\[](s|sec|seconds)[)\]]")
 _PER_TIME = re.compile(r"(\bper |/ ?)(unit )?\w+")
 _NUMERIC = re.compile(r"\W{0,2}\d")
+_NO_NUMBER = re.compile(r"[+-]?(nan|inf|infinity|∞)|#?n/?a", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"^ *#(DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)", re.MULTILINE)
+_STRAY = re.compile(r"|X+|N+|\?+|-+|total|sum|all|undet|unknown|pseudo|sup|stop|sec|[if]met", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"(\S+[ \t]+)*[+-]?\d+(,\d+([eE][+-]?\d+)?)?")
 
 _TIME_RANGE = Range("a time", 1e-15, 1e15)
@@ -87,7 +90,7 @@ def read_column(data: bytes | str, names: str, *, stray_rows: bool = False) -> C
     ----------
     data : the content of the file.
     names : words for the heading of the wanted column, best first and parted by "|".
-    stray_rows : pass over rows that have no triplet. Otherwise every row after the header must have the number.
+    stray_rows : pass over rows such as a total. Otherwise every row after the header must have the number.
     """
     above, rows = _header_and_body(input_text(data), stray_rows)
     decimal, width = decimal_mark(cell for row in rows for cell in row.cells), max(len(row.cells) for row in rows)
@@ -117,13 +120,15 @@ def _header_and_body(text: str, stray_rows: bool) -> tuple[Row, list[Row]]:
     """The header is the last row before the numbers, or else the last comment before them."""
     if text.count("\n") - text.count("\n\n") > MAX_LISTED_SITES + 1000:  # with room for a header
         raise ValueError(f"A file may have at most {MAX_LISTED_SITES} rows of numbers; this one has more lines.")
+    if error := _SPREADSHEET_ERROR.search(text):  # it would pass for a comment
+        raise ValueError(f"Line {text.count(chr(10), 0, error.end()) + 1}: {quote(error[0])} is not a number.")
     rows = read_rows(text, _separator(text))
     first = next((i for i, row in enumerate(rows) if _is_data(row, rows[i + 1 : i + 3])), None)
     if first is None:
         raise ValueError(f"There are no rows of numbers; the file starts with {quote(text.strip()[:60])}.")
     body = rows[first:]
     if stray_rows:
-        body = [row for row in body if any(map(_TRIPLET.fullmatch, row.cells))] or body
+        body = [row for row in body if not _is_stray(row)] or body
     if first:
         return rows[first - 1], body
     comments = [(n, line) for n, line in enumerate(text.split("\n", body[0].line)[:-1], 1) if line.startswith("#")]
@@ -143,12 +148,32 @@ def _separator(text: str) -> str | None:
 
 
 def _is_data(row: Row, following: list[Row]) -> bool:
-    """A title may hold a number too, but it is unlike the rows that follow."""
-    kinds = [[bool(_NUMERIC.match(cell)) for cell in each.cells if cell] for each in (row, *following)]
-    if not any(kinds[0]):
+    """Whether a row has a number or a triplet where the next has one. A spoilt first row must not pass for a header."""
+
+    def kinds(each: Row) -> list[str]:
+        numeric = [_NUMERIC.match(cell) or _NO_NUMBER.fullmatch(cell) for cell in each.cells]
+        return [
+            "number" if x else "triplet" * bool(_TRIPLET.fullmatch(c)) for x, c in zip(numeric, each.cells, strict=True)
+        ]
+
+    mine = kinds(row)
+    if row.cells == ["", "0"]:  # as pandas heads a series with no name
         return False
-    plain = all(_NUMERIC.match(cell) or _TRIPLET.fullmatch(cell) or not cell for cell in row.cells)
-    return plain or kinds[0] in kinds[1:] or not following
+    if "number" in mine and (
+        not following or all(kind or not cell for kind, cell in zip(mine, row.cells, strict=True))
+    ):
+        return True
+    others = [kinds(each) for each in following if len(each.cells) == len(mine)]
+    return any(kind and kind == other for theirs in others for kind, other in zip(mine, theirs, strict=True))
+
+
+def _is_stray(row: Row) -> bool:
+    """A row of a table by triplet that has none, and no count that matters."""
+    if any(map(_TRIPLET.fullmatch, row.cells)):
+        return False
+    return all(_STRAY.fullmatch(cell) for cell in row.cells if not _NUMERIC.match(cell)) or not any(
+        _NUMERIC.match(cell) and cell.strip("0.,") for cell in row.cells
+    )
 
 
 def _fitted(header: Row, width: int) -> Row:
@@ -169,7 +194,12 @@ def _counts_up(cells: list[str]) -> bool:
 
 
 def _chosen(candidates: list[int], header: Row, names: str, first: Row) -> int:
-    matches = ([i for i in candidates if name in words(header.cells[i])] for name in names.split("|"))
+    headings = {i: words(header.cells[i]) for i in candidates}
+    matches = (
+        [i for i in candidates if fits(headings[i], name)]
+        for fits in (str.__eq__, str.__contains__)
+        for name in names.split("|")
+    )
     if len(matching := next(filter(None, matches), candidates)) == 1:
         return matching[0]
     if not candidates:

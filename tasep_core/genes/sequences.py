@@ -22,8 +22,8 @@ class Gene(NamedTuple):
 def is_sequence(data: bytes | str) -> bool:
     """Whether a file holds sequences, not a table: it has a FASTA header, or is mostly letters."""
     lines = [line for line in map(str.strip, input_text(data)[:4000].splitlines()) if line and line[0] not in "#;"]
-    ends_in_letters = sum(bool(re.search(r"[A-Za-z]{3}\*?$", line)) for line in lines)
-    return any(line[0] == ">" for line in lines) or 2 * ends_in_letters > len(lines)
+    lettered = sum(bool(re.fullmatch(r"[\d\s]*[A-Za-z*][A-Za-z*\s-]*", line)) for line in lines)
+    return any(line[0] == ">" for line in lines) or 2 * lettered > len(lines)
 
 
 def read_genes(data: bytes | str, name: str = "") -> list[Gene]:

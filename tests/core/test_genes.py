@@ -107,6 +107,7 @@ def test_a_table_of_times_is_refused_unless_announced():
     ("text", "message"),
     [
         ("AAC 14\nCAT -1", "Line 2: a gene copy number"),
+        ("AAC 14\nCXT 3\nTTT 2", "Line 2: 'CXT'"),
         ("AAC 14\nAAC 2", "Line 2: AAC is on line 1"),
         ("1\n2", "no codon"),
     ],
