@@ -47,8 +47,10 @@ class Server:
 
 
 @contextmanager
-def server(*flags: str, command: list[str] = COMMAND, health: str = "healthz", **environment: str) -> Iterator[Server]:
-    port = free_port()
+def server(
+    *flags: str, command: list[str] = COMMAND, health: str = "healthz", port: int = 0, **environment: Any
+) -> Iterator[Server]:
+    port = port or free_port()
     arguments = [*command, *(["--no-browser"] if command == COMMAND else []), "--port", str(port), *flags]
     with TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
         process = subprocess.Popen(arguments, cwd=folder, stdout=log, stderr=log, env=os.environ | environment)

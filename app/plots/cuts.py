@@ -70,7 +70,7 @@ def cut_drawing(origin: Settings, x: Axis, quantity: str) -> Drawing:
 def swept_points(result: "Dataset", along: str, quantity: str) -> Series:
     """One quantity of a sweep over one parameter."""
     x, y, error, settled = (result[key].values for key in (along, quantity, f"{quantity}_error", "settled"))
-    columns = {"duration_s": result.attrs.get("duration", np.nan)}
+    columns = {f"{name}_s": result.attrs.get(name, np.nan) for name in ("duration", "burn_in")}
     return Series(
         x, y, error, settled, columns=columns | {k: result.attrs[k] for k in ("seed", "start") if k in result.attrs}
     )

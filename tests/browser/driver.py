@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 expect.set_options(timeout=30_000)
 
 # Each plot is a Bokeh document of its own, whose figure has the chart's name. The same chart may be on two tabs.
-_PLOT = """(name) => [...(window.Bokeh?.index.roots ?? [])].find((view) => view.model.name === name && view.el.offsetParent)"""
+_PLOT = "(name) => window.Bokeh?.index.roots.find((view) => view.model.name === name && view.el.offsetParent)"
 
 
 class Driver:
@@ -128,6 +128,19 @@ class Driver:
             f"""[view.el.getBoundingClientRect().left + view.frame.x_scale.compute({x}),
                 view.el.getBoundingClientRect().top + view.frame.y_scale.compute({y})]""",
         )
+
+    def zoom(self, plot, corner, opposite):
+        """Drag a box. On a busy machine Bokeh may take the first try for a long press."""
+        start, end = self.place(plot, *corner), self.place(plot, *opposite)
+
+        def dragged():
+            self.page.mouse.move(*start)
+            self.page.mouse.down()
+            self.page.mouse.move(*end, steps=3)
+            self.page.mouse.up()
+            return self.button("Zoom out").is_visible()
+
+        self.wait_for(dragged)
 
     def download(self, *buttons):
         with self.page.expect_download(timeout=90_000) as download:

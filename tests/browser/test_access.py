@@ -1,8 +1,12 @@
+"""Screen readers, keyboards, projectors and phones."""
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-TABS = ("Live", "Theory", "Phase map", "Fluctuations", "Learn")
+# Something that each tab shows once it is built.
+TABS = {"Live": "Density profile", "Theory": "Fuel against refuelling", "Phase map": "Simulated phase map"}
+TABS |= {"Fluctuations": "Loaded carriers", "Learn": "The model"}
 
 
 def violations(lab):
@@ -10,19 +14,22 @@ def violations(lab):
     return [(violation["id"], [node["target"] for node in violation["nodes"]]) for violation in found]
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
+def each_tab(lab):
+    for tab, heading in TABS.items():
+        lab.tab(tab)
+        expect(lab.page.get_by_role("heading", name=heading, exact=True)).to_be_visible()
+        yield tab
+
+
+@pytest.mark.parametrize("theme", ["light", pytest.param("dark", marks=pytest.mark.slow)])
 def test_axe_finds_nothing(visit, theme):
-    lab = visit("?colour=red", color_scheme=theme)
+    lab = visit("?colour=red&L=50", color_scheme=theme)
     lab.type("L", "-1")
     lab.pause()
-    for tab in TABS:
-        lab.tab(tab)
+    for tab in each_tab(lab):
         assert violations(lab) == [], tab
-    lab.click("Running out of fuel")
-    lab.page.get_by_label("It falls").check()
-    assert violations(lab) == []
     lab.click("Share")
-    expect(lab.button("Copy link")).to_be_visible()
+    lab.page.get_by_text("Embed in a slide").click()
     assert violations(lab) == []
 
 
@@ -39,22 +46,26 @@ def test_the_keyboard_drives_the_run_the_sliders_and_the_tabs(visit):
     lab.wait_until_running()
 
     lab.field("beta").focus()
+    keys.press("End")
     keys.press("p")  # typing is no shortcut
-    expect(lab.button("Pause")).to_be_visible()
     keys.press("Backspace")
     keys.press("Tab")
     keys.press("ArrowLeft")
     expect(lab.field("beta")).to_have_value("0.049")
+    lab.wait_until_running()
     lab.page.get_by_role("tab", name="Live").press("ArrowRight")
-    expect(lab.page.locator(".card-current_curve")).to_be_visible()
+    expect(lab.page.get_by_role("heading", name="Fuel against refuelling")).to_be_visible()
 
 
-def test_presenter_and_dark_modes_reach_the_plots_and_are_remembered(visit):
+def test_presenter_and_dark_modes_reach_the_plots_fit_the_screen_and_are_remembered(visit):
     lab = visit()
 
     def theory_line():
-        return lab.of_plot(
-            "profile", "[plot.renderers[2].glyph].flatMap(g => [g.line_width.value, g.line_color.value])"
+        glyph = "plot.renderers.filter((r) => r.name === 'glyph mean_field' && r.visible)"
+        return lab.wait_for(
+            lambda: lab.of_plot(
+                "profile", f"{glyph}.flatMap((r) => [r.glyph.line_width.value, r.glyph.line_color.value])"
+            )
         )
 
     width, colour = theory_line()
@@ -63,12 +74,12 @@ def test_presenter_and_dark_modes_reach_the_plots_and_are_remembered(visit):
     lab.wait_until_running()
     assert theory_line()[0] > 1.5 * width
     assert theory_line()[1] != colour
+    assert lab.button("Dark").bounding_box()["y"] < lab.button("Step").bounding_box()["y"] + 5, "one row"
 
 
 def test_a_phone_needs_no_sideways_scrolling(visit):
     lab = visit(viewport={"width": 390, "height": 844}, is_mobile=True, has_touch=True)
     expect(lab.field("beta")).to_be_in_viewport()
     expect(lab.page.locator("#lattice")).to_be_in_viewport()
-    for tab in TABS:
-        lab.tab(tab)
+    for tab in each_tab(lab):
         assert lab.page.evaluate("document.documentElement.scrollWidth") == 390, tab

@@ -1,77 +1,36 @@
-import re
-import shutil
-import subprocess
-import sys
-from contextlib import contextmanager
+"""The real page behind proxies, and when its server fails."""
 
+import os
+import signal
+import sys
+
+import psutil
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.rig import free_port, server
-from tests.support import ROOT, wait_until
+from benchmarks.rig import server
+from tests.browser.proxies import jupyter_server_proxy, mapped_port, nginx
+from tests.support import ROOT
 
-NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
-
-
-@contextmanager
-def nginx(folder, upstream_port):
-    """A real nginx on loopback, with the configuration that the manual gives."""
-    [location] = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/hosting.md").read_text("utf-8"), re.S)
-    port, kinds = free_port(), ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-    (folder / "nginx.conf").write_text(
-        f"""daemon off; master_process off; pid {folder}/pid; error_log stderr; events {{}}
-        http {{ access_log off; {" ".join(f"{kind}_temp_path {folder};" for kind in kinds)}
-        server {{ listen 127.0.0.1:{port}; {location.replace("5006", str(upstream_port))} }} }}"""
-    )
-    process = subprocess.Popen([NGINX, "-e", "stderr", "-c", folder / "nginx.conf"])
-    try:
-        wait_until((folder / "pid").exists)
-        yield port
-    finally:
-        process.kill()
-        process.wait()
+WAITING = "Waiting for the server"
 
 
-FORWARDER = """
-import asyncio, sys
-
-async def pipe(reader, writer):
-    while data := await reader.read(65536):
-        writer.write(data)
-    writer.close()
-
-async def forward(reader, writer):
-    inner_reader, inner_writer = await asyncio.open_connection("127.0.0.1", int(sys.argv[2]))
-    await asyncio.gather(pipe(reader, inner_writer), pipe(inner_reader, writer), return_exceptions=True)
-
-async def main():
-    listener = await asyncio.start_server(forward, "127.0.0.1", int(sys.argv[1]))
-    print(flush=True)
-    await listener.serve_forever()
-
-asyncio.run(main())
-"""
-
-
-def test_it_works_by_another_name_through_a_mapped_port_and_says_when_the_link_is_lost(visit, lab):
-    port = free_port()
-    with subprocess.Popen(
-        [sys.executable, "-c", FORWARDER, str(port), str(lab.port)], stdout=subprocess.PIPE
-    ) as mapping:
-        try:
-            mapping.stdout.readline()
-            page = visit("?beta=0.03", url=f"http://lab.test:{port}/").page
-        finally:
-            mapping.kill()
-    expect(page.locator("#lost")).to_contain_text("connection to the server was lost")
+def test_it_works_by_another_name_through_a_mapped_port(visit, lab):
+    with mapped_port(lab.port) as port:
+        page = visit("?beta=0.03", url=f"http://lab.test:{port}/").page
+    expect(page.get_by_role("alert").filter(has_text="The connection was lost")).to_be_visible()
     assert "beta=0.03" in page.url
 
 
-@pytest.mark.skipif(not NGINX, reason="needs nginx")
-def test_a_shared_link_survives_the_login_behind_nginx_under_a_prefix(visit, tmp_path):
-    with server("--prefix", "/tasep", "--password", "sésame ouvre") as inner, nginx(tmp_path, inner.port) as port:
+@pytest.mark.slow
+def test_a_shared_link_survives_the_login_behind_nginx_with_large_cookies(visit, tmp_path):
+    with server("--prefix", "/tasep", "--password", "sésame ouvre ") as inner, nginx(tmp_path, inner.port) as port:
         lab = visit("?beta=0.03&N=600", url=f"http://lab.test:{port}/tasep/", wait=False)
-        for password in ("wrong", "sésame ouvre"):
+        crumbs = [
+            {"name": f"other{i}", "value": os.urandom(1000).hex(), "url": f"http://lab.test:{port}/"} for i in range(3)
+        ]
+        lab.page.context.add_cookies(crumbs)
+        for password in ("wrong", "sésame ouvre "):
             expect(lab.page.get_by_role("alert")).to_have_count(0 if password == "wrong" else 1)
             lab.page.get_by_label("password").fill(password)
             lab.click("Log in")
@@ -80,8 +39,62 @@ def test_a_shared_link_survives_the_login_behind_nginx_under_a_prefix(visit, tmp
         assert "Traceback" not in inner.log.read_text()
 
 
+@pytest.mark.slow
+def test_it_works_behind_jupyter_server_proxy_without_the_last_slash(visit, lab, tmp_path):
+    with jupyter_server_proxy(tmp_path, "secret") as port:
+        visitor = visit("api?token=secret", url=f"http://127.0.0.1:{port}/user/ada/", wait=False)
+        visitor.page.goto(f"http://127.0.0.1:{port}/user/ada/api/status?token=secret")  # logs in
+        visitor.page.goto(f"http://127.0.0.1:{port}/user/ada/proxy/{lab.port}?beta=0.03")
+        visitor.wait_until_running()
+        expect(visitor.field("beta")).to_have_value("0.03")
+
+
+@pytest.mark.slow
 def test_panel_serve_works_from_a_checkout(visit):
     command = [sys.executable, "-m", "panel", "serve", str(ROOT / "app"), "--address", "127.0.0.1", "--liveness"]
     with server(command=command, health="liveness") as inner:
-        lab = visit("?beta=0.03", url=f"http://localhost:{inner.port}/app")
-        expect(lab.field("beta")).to_have_value("0.03")
+        for _ in range(3):  # Panel has asked its CDN for style sheets in later sessions
+            lab = visit("?beta=0.03", url=f"http://localhost:{inner.port}/app")
+            expect(lab.field("beta")).to_have_value("0.03")
+            lab.wait_until_drawn("plane", "here", [0.03])
+            lab.page.close()
+
+
+@pytest.mark.slow
+def test_the_page_waits_for_a_silent_server_and_comes_back_after_a_restart(visit):
+    with server("--processes", "1", "--max-visitors", "1") as first:
+        lab = visit("?tab=theory", url=first.url)
+        lab.page.reload()  # the room is full, but the seat is this browser's
+        lab.wait_until_running()
+        lab.type("beta", "0.031")
+        lab.wait_for(lambda: "beta=0.031" in lab.page.url)
+        first.process.send_signal(signal.SIGSTOP)
+        expect(lab.page.get_by_text(WAITING)).to_be_visible()
+        first.process.send_signal(signal.SIGCONT)
+        expect(lab.page.get_by_text(WAITING)).to_be_hidden()
+    expect(lab.page.get_by_text("The connection was lost")).to_be_visible()
+    with server("--processes", "1", port=first.port):
+        expect(lab.page.get_by_text("The connection was lost")).to_be_hidden(timeout=60_000)
+        lab.wait_until_running()
+        expect(lab.field("beta")).to_have_value("0.031")
+        expect(lab.page.get_by_role("heading", name="Fuel against refuelling")).to_be_visible()
+
+
+@pytest.mark.slow
+def test_a_process_that_dies_takes_only_its_own_visitor_who_comes_back(visit):
+    with server("--processes", "2") as shared:
+        visitors = [visit(f"?beta={beta}&tab=learn", url=shared.url) for beta in (0.01, 0.02)]
+        for visitor in visitors:
+            visitor.page.evaluate("window.neverReloaded = true")
+        psutil.Process(shared.process.pid).children()[0].kill()
+
+        def reloaded():
+            for visitor in visitors:
+                expect(visitor.page.get_by_role("tab", name="Learn")).to_be_visible()
+            return [not visitor.page.locator("html").evaluate("() => window.neverReloaded") for visitor in visitors]
+
+        visitors[0].wait_for(lambda: any(reloaded()))
+        for visitor, beta in zip(visitors, ("0.01", "0.02"), strict=True):
+            visitor.wait_until_running()
+            expect(visitor.field("beta")).to_have_value(beta)
+        assert sum(reloaded()) == 1
