@@ -1,110 +1,164 @@
-"""Thirty visitors on loopback, one of them a real browser; then 200 who come and go.
+"""Crowds on loopback, and then a thousand visitors who come and go.
 
-python -m benchmarks.classroom
+python -m benchmarks.classroom [CASE …]
 """
 
 import asyncio
 import random
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from typing import NamedTuple
 
 import numpy as np
 import psutil
 
+from .client import Client
 from .page import frames_per_second, open_page, slider_delays, stolen_time
-from .rig import Client, chromium, server
+from .rig import Server, chromium, server
 
-CLIENTS, ARRIVAL_SECONDS, STAY_SECONDS = 29, 10, 30
+STAY_SECONDS = 30
 
 
-async def _pupil(url: str, number: int, began: float, greedy: bool) -> tuple[float, float, list[float]]:
-    """Seconds until the page ran, frames per second, and the delay of each slider move."""
+class Crowd(NamedTuple):
+    """Once all have come, each moves a slider every 1.5 s on average. The first few may ask for more."""
+
+    about: str
+    visitors: int
+    arrival_seconds: float
+    with_browser: bool = False  # one more visitor, in Chromium
+    greedy: bool = False
+    fluctuations: bool = False
+
+
+CROWDS = {
+    "class": Crowd("30 visitors, one of them a browser", 29, 10, with_browser=True),
+    "greedy": Crowd("30 visitors, five at full speed and three running maps", 30, 10, greedy=True),
+    "fluctuations": Crowd("30 visitors who all open the Fluctuations tab within 3 s", 30, 10, fluctuations=True),
+    "hundred": Crowd("100 visitors who arrive within 20 s", 100, 20),
+}
+
+
+class Visit(NamedTuple):
+    seconds_to_open: float
+    frames_per_second: float
+    slider_delays: list[float]
+
+
+async def _visitor(url: str, crowd: Crowd, number: int, began: float) -> Visit:
     chance = random.Random(number)
-    await asyncio.sleep(ARRIVAL_SECONDS * number / CLIENTS)
-    client = await Client().open(url)
-    while "time" not in client.texts:
-        await asyncio.sleep(0.01)
-    running = time.monotonic() - began
-    if greedy and number < 5:
-        await client.command("speed", value="21")
-    elif greedy and number < 8:
-        await client.command("start", name="map")
-    await asyncio.sleep(began + ARRIVAL_SECONDS + 1 - time.monotonic())
+    await asyncio.sleep(crowd.arrival_seconds * number / crowd.visitors)
+    came = time.monotonic()
+    client = await Client().open(url + "?speed=inf" * (crowd.greedy and number < 5))
+    opened = time.monotonic() - came
+    await asyncio.sleep(2)
+    await client.command("Shell", "build_the_rest", urgent=False)  # as the page does
+    if crowd.greedy and 5 <= number < 8:
+        await client.open_tab("map", "MapPlot")
+        await client.command("MapPlot", "region", x=[0, 0.15], y=[0, 0.15])
+    await asyncio.sleep(began + crowd.arrival_seconds + 3 - time.monotonic())
 
+    async def open_fluctuations() -> None:
+        await asyncio.sleep(chance.uniform(0, 3))
+        await client.open_tab("fluctuations", "FluctuationPlot")
+
+    opening = asyncio.create_task(open_fluctuations() if crowd.fluctuations else asyncio.sleep(0))
     watched_from, delays = time.monotonic(), []
     while time.monotonic() < watched_from + STAY_SECONDS:
         await asyncio.sleep(chance.uniform(0.5, 2.5))
         moved = time.monotonic()
-        await client.command("set", name="beta", value=round(chance.uniform(0.02, 0.07), 4))
+        await client.command("Controls", "set", name="beta", value=f"{chance.uniform(0.02, 0.07):.4f}")
         delays.append(time.monotonic() - moved)
     frames = sum(moment > watched_from for moment in client.frame_times) / (time.monotonic() - watched_from)
+    await opening
     client.close()
-    return running, frames, delays
+    return Visit(opened, frames, delays)
 
 
-def _class_of_clients(url: str, greedy: bool) -> list[tuple[float, float, list[float]]]:
-    async def gather() -> list[tuple[float, float, list[float]]]:
+def _visits(url: str, crowd: Crowd) -> list[Visit]:
+    async def gather() -> list[Visit]:
         began = time.monotonic()
-        return await asyncio.gather(*(_pupil(url, number, began, greedy) for number in range(CLIENTS)))
+        return await asyncio.gather(*(_visitor(url, crowd, number, began) for number in range(crowd.visitors)))
 
     return asyncio.run(gather())
 
 
+def _processes(lab: Server) -> list[psutil.Process]:
+    parent = psutil.Process(lab.process.pid)
+    return [parent, *parent.children()]
+
+
+def _megabytes(lab: Server) -> float:
+    """Memory that processes share is counted once, where the system can tell."""
+    memories = (process.memory_full_info() for process in _processes(lab))
+    return sum(getattr(memory, "pss", memory.rss) for memory in memories) / 1e6
+
+
+def _cores_used(lab: Server, seconds: float) -> float:
+    def used() -> float:
+        return sum(sum(process.cpu_times()[:2]) for process in _processes(lab))
+
+    before = used()
+    time.sleep(seconds)
+    return (used() - before) / seconds
+
+
+def measure_crowd(lab: Server, crowd: Crowd) -> None:
+    print(crowd.about)
+    stolen_time()
+    with ProcessPoolExecutor(1, get_context("spawn")) as elsewhere:
+        visits = elsewhere.submit(_visits, lab.url, crowd)
+        time.sleep(crowd.arrival_seconds + 5)
+        if crowd.with_browser:
+            with chromium() as browser:
+                page, loaded = open_page(browser, lab.url)
+                frames = frames_per_second(page, 8)
+                print(f"  browser: wall after {loaded:.1f} s, {frames:.1f} frames/s, slider {slider_delays(page, 30)}")
+        else:
+            print(f"  server: {_cores_used(lab, 15):.2f} cores, {_megabytes(lab):.0f} MB")
+        opened, frame_rates, delays = zip(*visits.result(), strict=True)
+    print(f"  the slowest page opened in {max(opened):.1f} s; the slowest ran at {min(frame_rates):.1f} frames/s")
+    print(f"  sliders: 95th percentile {1000 * np.percentile(np.concatenate(delays), 95):.0f} ms; {stolen_time()}")
+
+
 async def _come_and_go(url: str, count: int) -> None:
-    async def visit() -> None:
+    async def visit(number: int) -> None:
         client = await Client().open(url)
-        await client.command("watch", views=["profile", "kymograph", "spectrum", "cut_density"], hidden=False)
-        await asyncio.sleep(1)
+        if number == 0:
+            await client.open_tab("fluctuations", "FluctuationPlot")
+        await asyncio.sleep(0.5)
         client.close()
 
     for _ in range(count // 10):
-        await asyncio.gather(*(visit() for _ in range(10)))
+        await asyncio.gather(*map(visit, range(10)))
 
 
-async def _idle_visitors(url: str, process: psutil.Process, hidden: bool) -> float:
-    clients = [await Client().open(url) for _ in range(30)]
+async def _idle_visitors(lab: Server, hidden: bool) -> float:
+    clients = [await Client().open(lab.url) for _ in range(30)]
     for client in clients:
-        client.acknowledges = hidden
-        await client.command("watch", views=["profile"], hidden=hidden)
-    await asyncio.sleep(1)
-    load = await asyncio.to_thread(process.cpu_percent, 4)
+        client.hidden = client.sends_receipts = hidden
+        await client.list_views()
+    await asyncio.sleep(2)
+    cores = await asyncio.to_thread(_cores_used, lab, 4)
     for client in clients:
         client.close()
-    return float(load)
+    return cores
+
+
+def measure_memory(lab: Server) -> None:
+    for hidden, label in ((True, "hidden"), (False, "stalled")):
+        print(f"30 {label} pages: {asyncio.run(_idle_visitors(lab, hidden)):.3f} cores")
+    for total in (250, 500, 750, 1000):
+        asyncio.run(_come_and_go(lab.url, 250))
+        time.sleep(5)
+        print(f"after {total} visits: {_megabytes(lab):.0f} MB, {_cores_used(lab, 2):.3f} cores")
 
 
 def main() -> None:
-    with server() as lab, ProcessPoolExecutor(1, get_context("spawn")) as elsewhere:
-        process = psutil.Process(lab.process.pid)
-        for greedy in (False, True):
-            print("30 visitors" + ", five at full speed and three running maps" * greedy)
-            with chromium() as browser:
-                stolen_time()
-                clients = elsewhere.submit(_class_of_clients, lab.url, greedy)
-                time.sleep(ARRIVAL_SECONDS)
-                page, loaded = open_page(browser, lab.url)
-                process.cpu_percent()
-                print(
-                    f"  browser: wall after {loaded:.1f} s, {frames_per_second(page, 8):.1f} frames/s, "
-                    f"slider {slider_delays(page)}"
-                )
-                print(f"  server: {process.cpu_percent():.0f}% of a core, {process.memory_info().rss / 1e6:.0f} MB")
-                running, frames, delays = zip(*clients.result(), strict=True)
-            print(
-                f"  clients: all running {max(running):.1f} s after the first came, "
-                f"the slowest at {min(frames):.1f} frames/s"
-            )
-            print(f"  clients' sliders: 95th percentile {1000 * np.percentile(np.concatenate(delays), 95):.0f} ms")
-            print(f"  {stolen_time()}")
-
-        for hidden, label in ((True, "hidden"), (False, "stalled")):
-            print(f"30 {label} pages: {asyncio.run(_idle_visitors(lab.url, process, hidden)):.1f}% of a core")
-        for total in (100, 200, 300):
-            asyncio.run(_come_and_go(lab.url, 100))
-            time.sleep(20)
-            memory = process.memory_info().rss / 1e6
-            print(f"after {total} more have come and gone: {process.cpu_percent(3):.1f}% of a core, {memory:.0f} MB")
+    for case in sys.argv[1:] or [*CROWDS, "memory"]:
+        with server() as lab:
+            measure_memory(lab) if case == "memory" else measure_crowd(lab, CROWDS[case])
 
 
 if __name__ == "__main__":

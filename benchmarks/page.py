@@ -1,4 +1,4 @@
-"""One visitor in Chromium at 1366 × 768: python -m benchmarks.page"""
+"""One visitor in Chromium at 1280 × 720: python -m benchmarks.page"""
 
 from statistics import median
 from time import perf_counter
@@ -11,7 +11,7 @@ from .rig import chromium, server
 
 # Frames count when Bokeh has painted the profile, not when they arrive.
 _PAINTS = """async (seconds) => {
-  const view = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name("profile"))
+  const view = Bokeh.index.roots.find((view) => view.model.name === "profile")
   let paints = 0
   const count = () => paints++
   view.repainted.connect(count)
@@ -20,9 +20,8 @@ _PAINTS = """async (seconds) => {
   return paints / seconds
 }"""
 # From moving the slider until the phase plane has been painted anew.
-_SLIDER = """async (moves) => {
-  const slider = document.querySelector(".control-beta input[type=range]")
-  const view = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name("plane"))
+_SLIDER = """async (slider, moves) => {
+  const view = Bokeh.index.roots.find((view) => view.model.name === "plane")
   const delays = []
   for (let i = 0; i < moves; i++) {
     const began = performance.now()
@@ -35,14 +34,15 @@ _SLIDER = """async (moves) => {
   return delays
 }"""
 _WALL_DRAWN = """() => {
-  const plot = window.Bokeh?.documents[0]?.get_model_by_name("profile")
-  return plot?.renderers[1].data_source.data.y?.[499] > 0.5 && Bokeh.index.find_one(plot)?.has_finished()
+  const view = window.Bokeh?.index.roots.find((view) => view.model.name === "profile")
+  const line = view?.model.renderers.find((renderer) => renderer.name === "glyph recent")
+  return line?.visible && line.data_source.data[line.glyph.y.field][480] > 0.5 && view.has_finished()
 }"""
 
 
 def open_page(browser: Browser, url: str) -> tuple[Page, float]:
     """A page with an empty cache, and the seconds until it showed the wall."""
-    page = browser.new_context(viewport={"width": 1366, "height": 768}).new_page()
+    page = browser.new_context(viewport={"width": 1280, "height": 720}).new_page()
     began = perf_counter()
     page.goto(url)
     page.wait_for_function(_WALL_DRAWN)
@@ -54,7 +54,8 @@ def frames_per_second(page: Page, seconds: float = 5) -> float:
 
 
 def slider_delays(page: Page, moves: int = 40) -> str:
-    return "median {:.0f} ms, 95th percentile {:.0f} ms".format(*np.percentile(page.evaluate(_SLIDER, moves), [50, 95]))
+    delays = page.locator(".control-beta input[type=range]").evaluate(_SLIDER, moves, timeout=0)
+    return "median {:.0f} ms, 95th percentile {:.0f} ms".format(*np.percentile(delays, [50, 95]))
 
 
 def stolen_time() -> str:

@@ -49,7 +49,7 @@ class PlotCard(LiveComponent):
             return
         drawing = self._scaled(self.drawing(), view)
         if self._has_blueprint(view, (self.chart, drawing.x.log, drawing.y.log)):
-            self._send(view, drawing)
+            self.send_drawing(view, drawing)
         else:
             view.forget("drawing")
 
@@ -95,7 +95,7 @@ class PlotCard(LiveComponent):
         view.call("plot", self.chart.name, text.encode())
         return True
 
-    def _send(self, view: View, drawing: Drawing) -> None:
+    def send_drawing(self, view: View, drawing: Drawing) -> None:
         if view.changed("axes", drawing.x, drawing.y, drawing.colours):
             axes = {"x": drawing.x, "y": drawing.y, "colours": drawing.colours}
             view.call("axes", "", {name: axis and axis._asdict() for name, axis in axes.items()})

@@ -27,6 +27,12 @@ export class Plot {
     Object.assign(this, { view, holder, figure: view.model, ranges: { x: view.model.x_range, y: view.model.y_range } })
     this.renderers = new Map(this.figure.renderers.map((renderer) => [renderer.name.replace("glyph ", ""), renderer]))
     for (const renderer of this.renderers.values()) renderer.visible = false
+    this.hasOnlyLines = this.figure.renderers.every((renderer) => renderer.glyph.type === "Line")
+    for (const range of Object.values(this.ranges)) {
+      range.change.connect(() => {
+        for (const name of this.layers.keys()) this.chooseLevel(name)
+      })
+    }
     if (matchMedia("(pointer: coarse)").matches) this.figure.toolbar.active_drag = null // let fingers scroll
     plots.set(this.figure, this)
   }
@@ -80,6 +86,24 @@ export class Plot {
       if (columns) renderer.data_source.setv({ data: asFields(renderer.glyph, columns) }, { check_eq: false })
       if (renderer) renderer.visible = Boolean(columns && Object.values(columns)[0].length)
     }
+    this.chooseLevel(name)
+  }
+
+  /**
+   * Bokeh repaints its overlay level without the axes, in a third of the time. But it does not clip that level to
+   * the frame, so a line goes there only while it lies inside.
+   */
+  chooseLevel(name) {
+    const renderer = this.renderers.get(name)
+    if (!this.hasOnlyLines) return
+    const within = ([axis, { start, end }]) => {
+      const slack = 1e-6 * (end - start)
+      return !this.layers.get(name).parts[name][axis].some((value) => value < start - slack || value > end + slack)
+    }
+    const level = renderer.visible && Object.entries(this.ranges).every(within) ? "overlay" : "glyph"
+    if (level === renderer.level) return
+    renderer.level = level
+    this.view.request_repaint()
   }
 
   /** Rows of bytes as the array with a shape that Bokeh's images need, which is the kind of the blueprint's sample. */

@@ -50,13 +50,14 @@ class TimePlot(PlotCard):
         frame, name = self.experiment.frame, self.observable.name
         series, fuel = self._measured(frame), self.inputs()[-1].get("fuel")
         starts = np.array([change.time for change in frame.changes]) - frame.time
-        starts[0] = min(starts[0], -frame.window)
+        starts[0] = -frame.window
+        starts = starts.clip(-frame.window)
         levels = [change.expected[name] for change in frame.changes]
         if not all(map(math.isnan, levels)):
             held = [change.parameters for change in frame.changes for _ in range(2)]
             series["theory"] = Series(np.append(np.repeat(starts, 2)[1:], 0), np.repeat(levels, 2), held=held)
         if len(starts) > 1:
-            series["changes"] = upright(starts[1:])
+            series["changes"] = upright(starts[starts > -frame.window])
         if fuel and not isinstance(fuel, str):
             series["fuel"] = Series([starts[-1], 0], [fuel.fuel_level] * 2)
         return Drawing(
@@ -70,7 +71,7 @@ class TimePlot(PlotCard):
         )
 
     def _measured(self, frame: Frame) -> dict[str, Series]:
-        past, name, M = frame.past, self.observable.name, frame.settings.parameters.M
+        past, name, M = frame.past.since(frame.time - frame.window), self.observable.name, frame.settings.parameters.M
         times, lattice = past.time - frame.time, frame.lattice if past.per_lattice(name) else None
         label = "" if not past.per_lattice(name) else f"mean of {M}" if lattice is None else f"lattice {lattice + 1}"
         columns = {"now_s": frame.time, "lattice": "mean" if lattice is None else lattice + 1}

@@ -37,6 +37,13 @@ class Past(NamedTuple):
         """One observable on one lattice, counted from 0, or with None on all."""
         return self.values[name][:, lattice + 1 if lattice is not None and self.per_lattice(name) else 0]
 
+    def since(self, time: float) -> "Past":
+        """The snapshots from `time` on, and at least the last."""
+        first = min(int(np.searchsorted(self.time, time)), len(self.time) - 1)
+        return Past(
+            self.time[first:], {name: rows[first:] for name, rows in self.values.items()}, self.parameters[first:]
+        )
+
     def per_lattice(self, name: str) -> bool:
         return self.values[name].shape[1] > 1
 

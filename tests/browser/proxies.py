@@ -66,10 +66,13 @@ def nginx(folder, upstream_port):
     return _listening(port, [program, "-e", "stderr", "-c", folder / "nginx.conf"])
 
 
-def jupyter_server_proxy(folder, token):
-    """Jupyter under /user/ada/, where proxy/PORT leads to any port of this machine."""
+def jupyter(module, folder, token):
+    """Jupyter under /user/ada/, as on a hub. There proxy/PORT leads to any port of this machine."""
     port = free_port()
-    flags = f"--ip 127.0.0.1 --port {port} --allow-root --ServerApp.base_url=/user/ada/ --log-level ERROR"
+    flags = f"--ip 127.0.0.1 --port {port} --allow-root --ServerApp.base_url=/user/ada/ --log-level ERROR --no-browser"
+    if module == "jupyterlab":
+        flags += " --expose-app-in-browser --LabApp.news_url=None --LabApp.extension_manager=readonly"
+        flags += " --LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"
     folders = {f"JUPYTER_{name}_DIR": str(folder) for name in ("CONFIG", "DATA", "RUNTIME")}
-    command = [sys.executable, "-m", "jupyter_server", *flags.split()]
+    command = [sys.executable, "-m", module, *flags.split()]
     return _listening(port, command, cwd=folder, env=os.environ | folders | {"JUPYTER_TOKEN": token})

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.rig import server
-from tests.browser.proxies import jupyter_server_proxy, mapped_port, nginx
+from tests.browser.proxies import jupyter, mapped_port, nginx
 from tests.support import ROOT
 
 WAITING = "Waiting for the server"
@@ -41,9 +41,8 @@ def test_a_shared_link_survives_the_login_behind_nginx_with_large_cookies(visit,
 
 @pytest.mark.slow
 def test_it_works_behind_jupyter_server_proxy_without_the_last_slash(visit, lab, tmp_path):
-    with jupyter_server_proxy(tmp_path, "secret") as port:
-        visitor = visit("api?token=secret", url=f"http://127.0.0.1:{port}/user/ada/", wait=False)
-        visitor.page.goto(f"http://127.0.0.1:{port}/user/ada/api/status?token=secret")  # logs in
+    with jupyter("jupyter_server", tmp_path, "secret") as port:
+        visitor = visit("api/status?token=secret", url=f"http://127.0.0.1:{port}/user/ada/", wait=False)  # logs in
         visitor.page.goto(f"http://127.0.0.1:{port}/user/ada/proxy/{lab.port}?beta=0.03")
         visitor.wait_until_running()
         expect(visitor.field("beta")).to_have_value("0.03")

@@ -1,0 +1,137 @@
+"""A visitor without a browser: it speaks Bokeh's protocol and the page's stream, and draws nothing."""
+
+import asyncio
+import json
+import re
+import struct
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
+from tornado.websocket import WebSocketClientConnection, websocket_connect
+
+FIRST_SCREEN = frozenset({"Lattice", "Profile", "PhasePlane", "TimePlot"})
+
+
+class Client:
+    """Components go by the names of their classes. Those in `on_screen` are reported as visible."""
+
+    socket: WebSocketClientConnection
+
+    def __init__(self) -> None:
+        self.texts: dict[str, str] = {}
+        self.frame_times: list[float] = []
+        self.on_screen, self.hidden, self.sends_receipts = FIRST_SCREEN, False, True
+        self._components: dict[str, str] = {}  # the class, by the component's key
+        self._carrier = ""
+        self._requests = self._seen = 0
+        self._answers: dict[int, asyncio.Event] = {}
+
+    async def open(self, url: str) -> "Client":
+        page = (await AsyncHTTPClient(max_clients=200).fetch(url, request_timeout=120)).body.decode()
+        token = re.findall(r'"token":\s*"([^"]+)"', page)[0]
+        address = url.split("?")[0]
+        headers = {"Origin": "/".join(address.split("/")[:3])}
+        request = HTTPRequest(address.replace("http", "ws", 1) + "ws", headers=headers, request_timeout=120)
+        self.socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        await self._read()
+        self._write("PULL-DOC-REQ", {})
+        while "doc" not in (reply := (await self._read())[0]):
+            pass
+        self._note_components(reply)
+        self._send_event("document_ready", {})
+        self._listener = asyncio.create_task(self._listen())
+        await self.list_views()
+        return self
+
+    async def command(self, component: str, do: str, **arguments: object) -> None:
+        """Have a component carry out a command, and wait for the answer."""
+        key = next(key for key, kind in self._components.items() if kind == component)
+        await self.request({"view": key, "do": do, "with": arguments})
+
+    async def open_tab(self, name: str, component: str) -> None:
+        """Open a tab, and look at its components of one class."""
+        await self.command("Shell", "tab", name=name)
+        while component not in self._components.values():
+            await asyncio.sleep(0.02)
+        self.on_screen = frozenset({component})
+        await self.list_views()
+
+    async def list_views(self) -> None:
+        views = {key: [key, kind in self.on_screen] for key, kind in self._components.items()}
+        await self.request({"views": views, "hidden": self.hidden})
+
+    async def request(self, message: dict[str, Any]) -> None:
+        self._requests += 1
+        answered = self._answers[self._requests] = asyncio.Event()
+        self.send({"number": self._requests, **message})
+        await asyncio.wait_for(answered.wait(), 60)
+
+    def send(self, message: dict[str, Any]) -> None:
+        data = {"page": "client", "seen": self._seen, **message}
+        self._send_event("data_event", {"model": {"id": self._carrier}, "data": _as_bokeh(data)})
+
+    def close(self) -> None:
+        self._listener.cancel()
+        self.socket.close()
+
+    def _send_event(self, name: str, values: dict[str, Any]) -> None:
+        event = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
+        self._write("PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]})
+
+    def _write(self, kind: str, content: dict[str, Any]) -> None:
+        for part in ({"msgid": str(self._requests), "msgtype": kind}, {}, content):
+            self.socket.write_message(json.dumps(part))
+
+    async def _read(self) -> tuple[dict[str, Any], list[Any]]:
+        header, _, content = [json.loads(await self._part()) for _ in range(3)]
+        return content, [await self._part() for _ in range(2 * header.get("num_buffers", 0))][1::2]
+
+    async def _part(self) -> Any:
+        if (part := await self.socket.read_message()) is None:
+            raise ConnectionError("The server closed the websocket.")
+        return part
+
+    async def _listen(self) -> None:
+        with suppress(ConnectionError):
+            while True:
+                content, buffers = await self._read()
+                if any(event["kind"] != "MessageSent" for event in content.get("events", ())):
+                    self._note_components(content)
+                for data in buffers:
+                    self._apply(json.loads(data[4 : 4 + struct.unpack_from("<I", data)[0]]))
+
+    def _note_components(self, content: Any) -> None:
+        for model in _dicts_in(content):
+            attributes = model.get("attributes", {})
+            if "class_name" in attributes and (key := attributes["data"]["attributes"].get("component_key")):
+                self._components[key] = attributes["class_name"]
+                self._carrier = self._carrier or model["id"]
+
+    def _apply(self, message: dict[str, Any]) -> None:
+        for operations in message["views"].values():
+            texts = {name: text for operation, name, text in operations if operation == "text"}
+            self.texts |= texts
+            if "time" in texts:
+                self.frame_times.append(time.monotonic())
+        for number in [number for number in self._answers if number <= (message["answer"] or 0)]:
+            self._answers.pop(number).set()
+        if self.sends_receipts:
+            self._seen = message["number"]
+            if message["receipt"]:
+                self.send({})
+
+
+def _as_bokeh(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {"type": "map", "entries": [[key, _as_bokeh(item)] for key, item in value.items()]}
+    return value
+
+
+def _dicts_in(value: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(value, dict):
+        yield value
+    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        yield from _dicts_in(item)

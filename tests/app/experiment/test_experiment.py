@@ -1,0 +1,146 @@
+"""The experiment as Python sees it, with no page."""
+
+import math
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tasep_app import Experiment, Observable
+from tasep_app.experiment.history import SNAPSHOTS
+from tasep_app.experiment.limits import Limits
+from tasep_core import Parameters, Settings, Simulation, mean_field, starting_state
+from tasep_core.theory import exact_tasep
+from tests.support import SIGMAS, deviation, plain, reference
+
+P = Parameters()
+
+
+def test_it_follows_the_trajectory_of_its_seed_through_a_change():
+    ex, run = Experiment(P, seed=7), Simulation(P, 7, start=starting_state(P, "steady"))
+    for beta, duration in ((0.05, 0.5), (0.06, 3000.0), (0.01, 20.0)):
+        ex.beta, run.parameters = beta, replace(P, beta=beta)
+        frame = ex.advance(duration)
+        run.advance(duration)
+        assert (frame.time, frame.loaded) == (pytest.approx(run.time), run.loaded)
+        assert np.array_equal(frame.occupancy, run.occupancy)
+    assert frame is ex.frame and not frame.occupancy.flags.writeable
+
+
+def test_watchers_find_parameters_theory_and_frame_up_to_date():
+    ex, seen = Experiment(seed=1), []
+    ex.param.watch(lambda event: seen.append((ex.parameters.beta, ex.theory.density)), "beta")
+    ex.param.watch(lambda event: seen.append(event.new.phase), "theory")
+    ex.param.watch(lambda event: seen.append(event.new.time), "frame")
+    ex.beta = 0.2
+    ex.advance(10)
+    assert {(0.2, mean_field(replace(P, beta=0.2)).density), "LD", 10} <= set(seen)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("beta", -1), ("beta", math.nan), ("N", 2.5), ("L", 1), ("M", 41), ("seed", -1), ("start", "half"), ("speed", 0)],
+)
+def test_a_bad_value_is_named_and_changes_nothing(name, value):
+    ex = Experiment(seed=1, limits=Limits())
+    before = ex.settings, ex.speed
+    with pytest.raises(ValueError, match=name):
+        setattr(ex, name, value)
+    assert (ex.settings, ex.speed) == before
+
+
+def test_only_size_seed_and_start_begin_a_new_run():
+    ex = Experiment(Parameters(L=20), seed=1)
+    ex.advance(5)
+    for name in ("alpha0", "beta", "N", "V0", "a", "b", "T_bar"):
+        setattr(ex, name, 3)
+    assert ex.frame.time == 5
+    for name, value in (("L", 30), ("M", 2), ("seed", 5), ("start", "full")):
+        ex.advance(0.01)
+        setattr(ex, name, value)
+        assert ex.frame.time == 0 and ex.frame.settings == ex.settings
+
+
+def test_settings_change_together_or_not_at_all():
+    ex = Experiment(Parameters(L=10_000), seed=1, limits=Limits())
+    ex.settings = Settings(Parameters(L=100, M=100), 2)
+    with pytest.raises(ValueError, match="at most 20000"):
+        ex.settings = Settings(Parameters(beta=1, L=1000, M=100))
+    assert ex.settings == Settings(Parameters(L=100, M=100), 2, "steady")
+
+
+def test_the_recent_profile_is_simulated_time_alone():
+    p = plain(0.3, 0.3, L=10)
+    ex, run = Experiment(p, seed=1, speed=1), Simulation(p, 1, start=starting_state(p, "steady"))
+    assert np.isnan(ex.frame.recent).all() and ex.frame.report is None
+    frame = ex.advance(4)
+    run.advance(4)
+    assert frame.recent_span == 4 and frame.recent == pytest.approx(run.occupied_time / 4)
+
+
+def test_a_change_restarts_the_averages_and_leaves_a_mark():
+    p, expected = reference("simulation")[5]
+    ex = Experiment(replace(p, beta=0.01), seed=1, start="empty")
+    ex.advance(1e5)
+    ex.beta = p.beta
+    assert [change.time for change in ex.frame.changes] == [0, 1e5]
+    assert not ex.advance(250).report.settled
+    frame = ex.advance(2e6)
+    assert frame.report.settled
+    for name in ("density", "current", "fuel_level"):
+        estimate = frame.report.estimates[name]
+        assert deviation(estimate.mean, estimate.error, *expected[name]) < SIGMAS
+    assert frame.long_run.mean() == pytest.approx(frame.report.estimates["density"].mean)
+
+
+def test_an_added_observable_has_an_error_bar_that_covers_the_exact_value_and_not_a_near_one():
+    count = Observable("count", lambda sim: sim.occupancy.sum())
+    ex = Experiment(plain(0.6, 0.4, L=8), seed=1, observables=[count])
+    for _ in range(120):
+        estimate = ex.advance(2000).report.estimates["count"]
+    right, wrong = (exact_tasep(plain(0.6, beta, L=8)).profile.sum() for beta in (0.4, 0.42))
+    assert deviation(estimate.mean, estimate.error, right) < SIGMAS < deviation(estimate.mean, estimate.error, wrong)
+
+
+def test_sampled_rates_average_to_the_exact_integrals():
+    """The time plots of the current and the entry rate show present rates; the table has their integrals."""
+    ex = Experiment(Parameters(0.6, 0.2, 45, 8, L=50, M=2), seed=1)
+    frame = ex.advance(1e6)
+    for name in ("current", "entry_rate"):
+        samples, estimate = frame.past.of(name)[20:], frame.report.estimates[name]
+        assert (
+            deviation(samples.mean(), samples.std() / math.sqrt(len(samples)), estimate.mean, estimate.error) < SIGMAS
+        )
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Observable("=cmd", len), "letters, digits"),
+        (lambda: Observable("seed", len), "none of"),
+        (lambda: Observable("x", len, range=(1, 0)), "range must be"),
+        (lambda: Experiment(observables=[Observable("density", len)]), "is taken"),
+        (lambda: Experiment(observables=[Observable("x", lambda sim: 1 / 0)]), "x's sampler failed with ZeroDivision"),
+        (lambda: Experiment(observables=[Observable("x", lambda sim: sim.occupancy)]), "one number, or one per"),
+        (lambda: Experiment(gamma=1), "no 'gamma'"),
+    ],
+)
+def test_a_mistake_in_an_extension_is_named(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
+
+
+def test_the_history_is_bounded():
+    ex, sizes = Experiment(Parameters(L=20), seed=1, speed=100), []
+    for rounds in (3, 12):
+        for _ in range(rounds):
+            frame = ex.advance(2500)
+        sizes.append(len(pickle.dumps(frame)))
+        assert (len(frame.past.time), len(frame.kymograph.rows)) == (SNAPSHOTS + 1, SNAPSHOTS)
+    assert sizes[1] < 1.02 * sizes[0]
+
+
+def test_the_transient_overlay_keeps_step_with_a_filling_lattice():
+    frame = Experiment(P, seed=1, start="empty", overlays=["transient"]).advance(200)
+    assert frame.time == pytest.approx(200) and frame.transient[20] > 0.05 and frame.transient[300] < 1e-6
