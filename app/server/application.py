@@ -1,5 +1,6 @@
 """One process's Panel server, and its routes."""
 
+import asyncio
 import re
 from typing import Any, Protocol
 
@@ -14,6 +15,7 @@ from panel.io.resources import COMPONENT_PATH, DIST_DIR, LOCAL_DIST
 from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop
 from tornado.web import ErrorHandler, RequestHandler
+from tornado.websocket import WebSocketClosedError
 
 from .hosting import Hosting
 from .login import LoginHandler, LogoutHandler
@@ -82,6 +84,7 @@ def start_application(site: PageSource, hosting: Hosting, seats: Seats, process:
     ]
     application.add_handlers(".*", [(re.escape(hosting.prefix) + route, *rest) for route, *rest in routes])
     application.add_handlers(".*", [("/healthz", _HealthHandler, {"seats": seats})])
+    asyncio.get_running_loop().set_exception_handler(_unless_the_visitor_left)
     application.initialize(IOLoop.current())
     application.start()
     return application
@@ -90,6 +93,12 @@ def start_application(site: PageSource, hosting: Hosting, seats: Seats, process:
 def http_server(application: BokehTornado, keep_alive: bool = True) -> HTTPServer:
     """A server for `application`, to be given sockets or single connections."""
     return HTTPServer(application, max_body_size=_LARGEST_FORM, no_keep_alive=not keep_alive)
+
+
+def _unless_the_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A frame that was on its way when its page closed is no error."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
 
 
 class _OwnScriptsOnly(BokehTornado):

@@ -16,7 +16,7 @@ SHORT_LINK = "?alpha0=0.6&beta=0.2&N=45&V0=300&L=50&seed=3"
 
 def test_a_map_on_chosen_axes_is_a_sweep_that_python_repeats(visit):
     lab = visit(SHORT_LINK + "&tab=map")
-    lab.page.get_by_label("Across").select_option("V0")
+    lab.page.get_by_label("Across").select_option(label="V₀, refuelling rate")
     expect(lab.page.get_by_label("log").first).to_be_checked()
     for label, text in (("from", "2"), ("to", "2e2")):
         lab.page.get_by_label(label, exact=True).first.fill(text)
@@ -34,7 +34,7 @@ def test_a_map_on_chosen_axes_is_a_sweep_that_python_repeats(visit):
     density = again.density.transpose("V0", "beta").values.ravel()
     lab.wait_until_drawn("map", "cells", density, "fill_color")
     assert numbers(rows_of(lab.save_plot("Simulated phase map"), series="cells"), "density") == pytest.approx(density)
-    lab.page.get_by_label("Colour by").select_option("difference")
+    lab.page.get_by_label("Colour by").select_option(label="Density minus theory")
     theory = again.density_theory.transpose("V0", "beta").values.ravel()
     lab.wait_until_drawn("map", "cells", density - theory, "fill_color")
 
@@ -67,7 +67,7 @@ def test_the_theory_tab_and_the_cut_draw_the_theories(visit):
     lab.type("N", "500")
     lab.wait_until_drawn("cut_density", "pinned_theory", kept)
     expect(lab.card("Density")).to_contain_text("pinned: N = 600")
-    lab.page.get_by_label("The cut along").select_option("N")
+    lab.page.get_by_label("The cut along").select_option(label="N, particles")
     lab.wait_for(lambda: lab.drawn("cut_density", "here", "x")[:1].tolist() == [500])
 
 
