@@ -1,7 +1,11 @@
+import ast
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
+from importlib.metadata import packages_distributions
 
 import pytest
 
@@ -19,3 +23,18 @@ def test_a_wheel_holds_every_file_of_both_packages_and_not_the_name_app(tmp_path
     subprocess.run([sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, source], check=True)
     names = {name for name in zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist() if "dist-info" not in name}
     assert names == {"tasep_" + name if name.startswith("app/") else name for name in expected}
+
+
+def test_all_that_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    needs = [*project["dependencies"], *project["optional-dependencies"]["cluster"]]
+    assert all(">=" in need for need in needs)
+    declared = {name for need in needs for name in re.findall(r"[a-z][\w-]*", need)}
+    imported = set()
+    for path in [*(ROOT / "app").rglob("*.py"), *(ROOT / "tasep_core").rglob("*.py")]:
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import) or (isinstance(node, ast.ImportFrom) and not node.level):
+                imported.add(getattr(node, "module", node.names[0].name).partition(".")[0])
+    sources = packages_distributions()
+    others = imported - sys.stdlib_module_names - {"tasep_core", "tasep_app"}
+    assert {name.lower().replace("_", "-") for module in others for name in sources[module]} <= declared
