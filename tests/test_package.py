@@ -38,3 +38,15 @@ def test_all_that_is_imported_is_declared():
     sources = packages_distributions()
     others = imported - sys.stdlib_module_names - {"tasep_core", "tasep_app"}
     assert {name.lower().replace("_", "-") for module in others for name in sources[module]} <= declared
+
+
+def test_make_tries_again_after_a_venv_that_was_left_half_made(tmp_path):
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    failing = tmp_path / "python"  # like Debian's without python3-venv: it leaves an interpreter that has no pip
+    failing.write_text(
+        '#!/bin/sh\n[ "$2" = venv ] && mkdir -p .venv/bin && cp "$0" .venv/bin && echo >>tries\n[ "$1" = -c ]'
+    )
+    failing.chmod(0o755)
+    for _ in range(2):
+        assert subprocess.run(["make", "run", f"PYTHON={failing}"], cwd=tmp_path, capture_output=True).returncode
+    assert (tmp_path / "tries").read_text() == "\n\n"

@@ -33,6 +33,14 @@ def test_flags_override_a_settings_file(run, tmp_path):
     assert result["density"] == {"mean": expected.density.mean, "error": expected.density.error}
 
 
+def test_the_start_and_the_times_reach_the_simulation(run):
+    flags, request = "--L 20 --start full --duration 50 --burn-in 2 --seed 3", {"seed": 3, "start": "full"}
+    density = json.loads(run(f"run {flags} --json")[1])["density"]["mean"]
+    assert density == measure(Parameters(L=20), 50, 2, **request).density.mean
+    run(f"sweep {flags} --beta 0.1 0.2 --out x.csv")
+    assert load_sweep("x.csv").identical(sweep(Parameters(L=20), beta=[0.1, 0.2], duration=50, burn_in=2, **request))
+
+
 def test_a_short_run_says_so(run):
     assert "too short" in run("run --duration 100")[1]
 

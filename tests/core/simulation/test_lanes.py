@@ -9,7 +9,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tasep_core import Parameters, starting_state
@@ -94,19 +94,35 @@ VALUES = {
 
 
 @given(st.sets(st.sampled_from(list(VALUES))), st.integers(0, 2**32), st.sampled_from([1, 3]))
+@settings(max_examples=120)
 def test_every_lane_takes_exactly_the_events_that_its_own_rates_allow(unlike, seed, M):
     random = np.random.default_rng(seed)
-    drawn = {name: np.resize(random.choice(x, 128 if name in unlike else 1), 128) for name, x in VALUES.items()}
+
+    def draw(values, vary=True):
+        """Often from few of the values: lanes that are close together take the kernel's short cuts."""
+        return random.choice(random.choice(values, random.choice([1, 2, 2, 20]) if vary else 1), 128)
+
+    drawn = {name: draw(values, name in unlike) for name, values in VALUES.items()}
     drawn["T_bar"] = np.minimum(drawn["T_bar"], drawn["T_bar"][0])
     drawn["a"] = drawn["a"] / drawn["T_bar"][0]
     ends = random.uniform(0.1, 1, (128, 2))
     runs = [Parameters(*ends[i], 9 * M, L=12, M=M, **{name: x[i] for name, x in drawn.items()}) for i in range(128)]
-    starts = [Start(0.5, level) for level in random.choice([0, 1, *random.random(6)], 128)]
+    starts = [Start(0.5, level) for level in draw([0, 1, *random.random(6)])]
+    assert_one_block_follows_the_rates(runs, starts, random)
+
+
+def test_lanes_that_drain_their_tanks_together_slow_down_at_once():
+    runs = [Parameters(1, 1, math.inf, 0.1, a, T_bar=100, L=12) for a in np.linspace(0.01, 0.0101, 128)]
+    assert_one_block_follows_the_rates(runs, [Start(0.5)] * 128, np.random.default_rng(1))
+
+
+def assert_one_block_follows_the_rates(runs, starts, random):
     recording = LanesRecording.begin(runs, starts, random, Schedule(0.0, 1.0, 1))
     lanes, model = recording._lanes, recording._model
+    sites = lanes.sites[: runs[0].sites].view(np.uint8)
 
     def state():
-        return np.unpackbits(lanes.sites[: 12 * M].view(np.uint8), axis=1, bitorder="little") > 0, lanes.loaded.copy()
+        return np.unpackbits(sites, axis=1, bitorder="little") > 0, lanes.loaded.copy()
 
     expected = plainly(runs, *state(), lambda: model.choices)
     advance(lanes, model, 400 / next(expected))  # 400 ± 20 candidates, so one block

@@ -44,6 +44,7 @@ HARMLESS = {
     "two spellings": lambda t: t.assign(L=["10", "10.0", "1e1", " 10"]),
     "capitals": lambda t: t.rename(columns=str.upper),
     "other order": lambda t: t[t.columns[::-1]],
+    "sorted by another column": lambda t: t.sort_values("beta", kind="stable"),
     "end to end": lambda t: t[:2].to_csv(index=False) + t[2:].to_csv(index=False),
     "release 1.0": lambda t: t.drop(columns="exact_seed"),
 }

@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 from tasep_core import Fuel, Layout, Parameters, Track, load_sweep, mean_field, measure, save_sweep, sweep
-from tasep_core.sweeps import backends, running
+from tasep_core.sweeps import backends, parts, running
 from tasep_core.sweeps.dataset import job_of
 from tests.support import SIGMAS, deviation
 
@@ -55,6 +55,21 @@ def test_each_track_and_fuel_of_each_cell_has_its_own_run_and_theory(result):
                 found = float(cell[name].sel(part)), float(cell[f"{name}_error"].sel(part))
                 worst[factor] = max(worst[factor], deviation(*found, *astuple(estimate)))
     assert worst[1] < SIGMAS < worst[1.04]
+
+
+@pytest.mark.slow
+def test_cells_are_independent_and_scatter_as_their_errors_say():
+    found = sweep(P, beta=np.linspace(0.6, 0.6001, 300), duration=5e3, burn_in=100, seed=1, progress=False)
+    for name in ("track_density", "track_current", "fuel_levels"):
+        ratio = found[name].std("beta", ddof=1) / (found[f"{name}_error"] ** 2).mean("beta") ** 0.5
+        assert deviation(ratio.values, 1 / math.sqrt(2 * 299), 1).max() < SIGMAS, name
+
+
+def test_theory_that_did_not_converge_is_left_out(monkeypatch):
+    monkeypatch.setattr(parts, "layout_theory", lambda p: replace(mean_field(p), converged=p.beta > 0.5))
+    found = sweep(P, beta=[0.2, 0.9], duration=10, burn_in=0)
+    for name in ("density_theory", "track_current_theory", "fuel_levels_theory"):
+        assert (found[name][0].isnull().all(), found[name][1].notnull().all()) == (True, True)
 
 
 def test_it_resumes_in_the_middle_of_a_run_and_only_with_the_same_layout(tmp_path, monkeypatch, result):

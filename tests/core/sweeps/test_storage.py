@@ -184,3 +184,17 @@ def test_a_netcdf_3_copy_opens_and_a_cut_file_says_so(tmp_path):
     (tmp_path / "cut.nc").write_bytes((tmp_path / "cut.nc").read_bytes()[:2000])
     with pytest.raises(ValueError, match="damaged or cut short"):
         load_sweep(tmp_path / "cut.nc")
+
+
+def test_results_that_xarray_itself_opened_keep_infinity(tmp_path):
+    for number in (0, 1):
+        save_sweep(result(number), tmp_path / f"{number}.nc")
+    both = joined(*(xr.load_dataset(tmp_path / f"{number}.nc") for number in (0, 1)), "N")
+    assert saved_and_loaded(both, tmp_path / "both.nc").N[-1] == math.inf
+
+
+@pytest.mark.parametrize("label", ["007", "true", " padded ", np.datetime64("2026-01-02"), 1j])
+def test_what_a_csv_would_give_back_as_something_else_is_refused(tmp_path, label):
+    with pytest.raises(ValueError, match="'mine' would not be read back from CSV"):
+        save_sweep(result().assign_coords(mine=label), tmp_path / "edited.csv")
+    assert not list(tmp_path.iterdir())

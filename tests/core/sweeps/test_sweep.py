@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 from tasep_core import Parameters, load_sweep, mean_field, measure, save_sweep, sweep
+from tasep_core.sweeps import task
 from tasep_core.sweeps.job import Job
 from tasep_core.sweeps.planning import plan_batches
 from tests import master_equation
@@ -60,6 +61,12 @@ def test_one_seed_gives_one_result_on_any_back_end(result):
     with ProcessPoolExecutor(2, get_context("spawn")) as processes:
         assert sweep(SMALL, **GRID, seed=1, executor=processes).identical(result)
     assert not sweep(SMALL, **GRID, seed=2).density.equals(result.density)
+
+
+def test_a_worker_with_other_code_refuses_the_work(monkeypatch):
+    monkeypatch.setattr(task, "INSTALLATION", "0.9")
+    with pytest.raises(ValueError, match=r"A worker on .* has TASEP Lab 0\.9; install"):
+        sweep(SMALL, **GRID)
 
 
 def test_the_faster_kernel_is_chosen():
