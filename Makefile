@@ -25,7 +25,7 @@ LOWEST_TESTS ?= tests/core tests/formats tests/app
 test-lowest: .venv/installed-dev  ## the quick tests, with each dependency at its declared lower bound
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[cluster]'
-	$(BIN)/uv pip install --quiet --python $(LOWEST) pytest hypothesis mpmath playwright
+	$(BIN)/uv pip install --quiet --python $(LOWEST) pytest hypothesis mpmath playwright psutil websocket-client
 	$(LOWEST)/$(SCRIPTS)/python -m pytest -m "not slow" $(LOWEST_TESTS) $(ARGS)
 
 check: .venv/installed-dev

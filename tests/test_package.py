@@ -41,7 +41,8 @@ def test_all_that_is_imported_is_declared():
 
 
 def test_make_tries_again_after_a_venv_that_was_left_half_made(tmp_path):
-    shutil.copy(ROOT / "Makefile", tmp_path)
+    for name in ("Makefile", "pyproject.toml"):
+        shutil.copy(ROOT / name, tmp_path)
     failing = tmp_path / "python"  # like Debian's without python3-venv: it leaves an interpreter that has no pip
     failing.write_text(
         '#!/bin/sh\n[ "$2" = venv ] && mkdir -p .venv/bin && cp "$0" .venv/bin && echo >>tries\n[ "$1" = -c ]'

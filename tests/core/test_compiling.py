@@ -80,7 +80,7 @@ def test_ctrl_c_is_raised_even_if_the_compiler_would_swallow_it(start):
         signal.signal(signal.SIGINT, before)
 
 
-@pytest.mark.parametrize("edited", ["simulation/recording.py", "simulation/single.py", "simulation/intrinsics.py"])
+@pytest.mark.parametrize("edited", ["simulation/recording.py", "simulation/single_run.py", "simulation/intrinsics.py"])
 def test_the_cache_key_covers_all_that_a_kernel_imports(tmp_path, edited):
     def key(name, addition):
         copy = shutil.copytree(ROOT / "tasep_core", tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))

@@ -119,10 +119,11 @@ def test_results_load_back_whole(tmp_path, result, name):
 
 def test_the_csv_is_tidy_and_survives_a_spreadsheet(tmp_path, result):
     save_sweep(result, tmp_path / "map.csv")
-    table = pd.read_csv(tmp_path / "map.csv")
+    table = pd.read_csv(tmp_path / "map.csv", dtype=str)  # pandas 2 would round the last digit
     assert len(table) == 600
-    assert set(table.seed) == {1}
-    table.to_csv(tmp_path / "saved.csv", sep=";", decimal=",", encoding="utf-16", index=False, lineterminator="\r\n")
+    assert set(table.seed) == {"1"}
+    commas = table.replace(r"^(\d+)\.([^.]+)$", r"\1,\2", regex=True)
+    commas.to_csv(tmp_path / "saved.csv", sep=";", encoding="utf-16", index=False, lineterminator="\r\n")
     assert load_sweep(tmp_path / "saved.csv").identical(result)
     table[1:].to_csv(tmp_path / "cut.csv", index=False)
     with pytest.raises(ValueError, match="599 rows do not fill"):
