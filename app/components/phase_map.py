@@ -115,7 +115,7 @@ class MapPlot(PlotCard):
         drawing = last or Drawing(*self.experiment.studies.map_axes)
         if "cells" not in drawing.series:
             waiting = "Simulating…" if running else "Nothing is simulated yet. Press “Simulate the map”."
-            drawing = replace(drawing, obstacle=waiting)
+            drawing = replace(drawing.omitting("names"), obstacle=waiting)
         return drawing.adding(**point(drawing.x, drawing.y, getattr(p, drawing.x.name), getattr(p, drawing.y.name)))
 
     def draw(self, view: View) -> None:

@@ -65,10 +65,7 @@ function bindScrolling(view, scroller) {
   scroller.addEventListener("scroll", () => view.send("build_the_rest", { urgent: true }), { once: true, signal: view.removed.signal })
   setTimeout(() => view.send("build_the_rest", { urgent: false }), 1000 * SECONDS_UNTIL_IDLE)
   view.operations.scrollToEnd = () => view.one(".credit").scrollIntoView({ block: "end" })
-  view.one(".skip").addEventListener("click", (event) => {
-    event.preventDefault() // a link cannot reach into a shadow root
-    view.one("main").focus()
-  })
+  view.one(".skip").addEventListener("click", () => view.one("main").focus()) // a link cannot reach into a shadow root
 }
 
 /** Storage may be forbidden, as in a frame; the modes then last for the visit. */
