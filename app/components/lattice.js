@@ -2,6 +2,7 @@
 
 import { LOOK_CHANGED, pictures, readLook } from "./look.js"
 import { LiveView } from "./markup.js"
+import { SingleHops } from "./single_hops.js"
 
 class LatticePicture {
   kind = "lattice"
@@ -13,7 +14,12 @@ class LatticePicture {
     view.operations.picture = (_, picture) => {
       if (picture.rows !== this.picture?.rows) this.fitHeight(picture.rows)
       this.picture = picture
+      this.hops = null
       this.paint()
+    }
+    view.operations.particles = (_, particles) => {
+      this.hops ??= new SingleHops(() => this.paint())
+      this.hops.follow(particles)
     }
     const moveTo = (share) => view.send("close_up", { value: Math.min(Math.max(share, 0), 1) })
     this.canvas.addEventListener("click", (event) => moveTo(event.offsetX / this.canvas.clientWidth))
@@ -44,13 +50,14 @@ class LatticePicture {
   }
 
   paint() {
-    if (!this.picture || !this.size?.[0]) return
+    if (!(this.picture || this.hops) || !this.size?.[0]) return
     const [width, height] = this.size
-    const extra = this.extraHeight * this.look.size
-    const top = 0.3 * (height - extra) + extra
     const pen = this.canvas.getContext("2d")
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0)
     pen.clearRect(0, 0, width, height)
+    if (this.hops) return this.hops.paint(pen, width, height, this.look)
+    const extra = this.extraHeight * this.look.size
+    const top = 0.3 * (height - extra) + extra
     this.paintStrips(pen, width, top)
     this.paintCloseUp(pen, width, top, height - top)
   }

@@ -3,17 +3,22 @@
 import math
 from typing import Any
 
+import numpy as np
+
+from tasep_core.analysis import find_walls
 from tasep_core.ranges import Range
 
 from ..experiment.experiment import Experiment
 from ..experiment.frame import Frame
 from ..experiment.history import shades
+from ..experiment.single_events import can_follow, what_happened
 from .assets import HERE, es_module, style
 from .live import LiveComponent
 from .templates import markup
 from .view import View
 
 _STRIP_COLUMNS, _CLOSE_UP_SITES = 1000, 60
+_SLACK = 10  # sites; a phone shows about 25
 
 
 class Lattice(LiveComponent):
@@ -37,25 +42,14 @@ class Lattice(LiveComponent):
             view.show("lattices", ex.M > 1)
             view.keep("options", "lattice", [("mean", "mean"), *((f"lattice {i}", i) for i in range(1, ex.M + 1))])
             view.call("value", "lattice", "mean" if ex.lattice is None else ex.lattice + 1)
-        if not view.changed("picture", frame, close_up := view.memory.get("close_up")):
+        if not view.changed("picture", frame, view.memory.get("close_up"), ex.single_events):
             return
-        p = frame.settings.parameters
-        middle = round(p.L * (_where_to_look(frame) if close_up is None else close_up))
-        first = max(min(middle - _CLOSE_UP_SITES // 2, p.L - _CLOSE_UP_SITES), 0)
-        picture = {
-            "strips": shades(frame.occupancy, _STRIP_COLUMNS),
-            "closeUp": shades(frame.chosen(frame.occupancy[:, first : first + _CLOSE_UP_SITES]), _CLOSE_UP_SITES),
-            "first": first,
-            "sites": p.L,
-            "rows": p.M,
-            "chosen": frame.lattice,
-        }
-        view.call("picture", "", picture)
-        reservoir = max(p.N - frame.particles, 0)
-        view.text("reservoir", "∞" if math.isinf(p.N) else f"{reservoir:,} of {p.N:,}")
-        view.value("reservoir", 1 if math.isinf(p.N) else round(reservoir / max(p.N, 1), 2))
-        view.text("tank", f"{frame.loaded:,} of {p.T_bar:,}")
-        view.value("tank", round(frame.loaded / p.T_bar, 2))
+        view.show("event", singly := ex.single_events and can_follow(frame.settings.parameters))
+        if singly:
+            _draw_particles(view, frame, ex.running)
+        else:
+            _draw_strips(view, frame)
+        _draw_gauges(view, frame)
 
     def do_close_up(self, view: View, value: float) -> None:
         view.memory["close_up"] = Range("close_up", 0, 1).check(value)
@@ -65,7 +59,61 @@ class Lattice(LiveComponent):
         ex.lattice = None if value == "mean" else Range("lattice", 1, ex.M, whole=True).parse(value) - 1
 
 
-def _where_to_look(frame: Frame) -> float:
-    """Where theory puts the wall, as a share of the lattice; else the entry."""
-    wall = frame.changes[-1].expected["wall_position"]
-    return 0.0 if math.isnan(wall) else wall
+def _draw_strips(view: View, frame: Frame) -> None:
+    p, chosen = frame.settings.parameters, view.memory.get("close_up")
+    middle = where_to_look(frame, view.memory.get("middle")) if chosen is None else round(p.L * chosen)
+    view.memory["middle"] = middle
+    first = max(min(middle - _CLOSE_UP_SITES // 2, p.L - _CLOSE_UP_SITES), 0)
+    picture = {
+        "strips": shades(frame.occupancy, _STRIP_COLUMNS),
+        "closeUp": shades(frame.chosen(frame.occupancy[:, first : first + _CLOSE_UP_SITES]), _CLOSE_UP_SITES),
+        "first": first,
+        "sites": p.L,
+        "rows": p.M,
+        "chosen": frame.lattice,
+    }
+    view.call("picture", "", picture)
+
+
+def _draw_particles(view: View, frame: Frame, running: bool) -> None:
+    """See single_hops.js."""
+    p, before = frame.settings.parameters, view.memory.get("frame")
+    view.memory["frame"] = frame
+    particles = {"sites": p.L, "places": np.flatnonzero(frame.occupancy[0])[::-1].tolist(), "exits": frame.exits}
+    view.call("particles", "", particles | {"loaded": frame.loaded, "carriers": p.T_bar, "time": frame.time})
+    if running:
+        view.text("event", "Pause and press Step to see one event at a time.")
+    elif not before or before.time != frame.time:
+        view.text("event", (before and what_happened(before, frame)) or "Press Step for the next event.")
+
+
+def _draw_gauges(view: View, frame: Frame) -> None:
+    p = frame.settings.parameters
+    reservoir = max(p.N - frame.particles, 0)
+    if "N" in frame.hidden:
+        view.text("reservoir", "hidden")
+        view.value("reservoir", 0)
+    else:
+        view.text("reservoir", "∞" if math.isinf(p.N) else f"{reservoir:,} of {p.N:,}")
+        view.value("reservoir", 1 if math.isinf(p.N) else round(reservoir / max(p.N, 1), 2))
+    view.text("tank", f"{frame.loaded:,} of {p.T_bar:,}")
+    view.value("tank", round(frame.loaded / p.T_bar, 2))
+
+
+def where_to_look(frame: Frame, before: int | None = None) -> int:
+    """The site for the middle of the close-up.
+
+    On a lattice that started empty it is the leading particle, and then the end of the queue while that grows; the
+    close-up stays at `before` until they are some way off. Later it is theory's wall, or else the entry.
+    """
+    L, wall = frame.settings.parameters.L, frame.changes[-1].expected["wall_position"]
+    action = None
+    if frame.settings.start == "empty" and not frame.chosen(frame.long_run)[-1] > 0:  # none has reached the exit
+        action = int(np.flatnonzero(frame.chosen(frame.occupancy)).max(initial=0))
+    elif frame.settings.start == "empty" and not frame.arrived:
+        places, exist = find_walls(frame.occupancy[[frame.lattice or 0]])
+        queues = frame.changes[-1].expected["density"] > 0.5 or not math.isnan(wall)
+        action = round(L * places[0]) if exist[0] else (L if before is None else before) if queues else None
+    if action is None:
+        return 0 if math.isnan(wall) else round(L * wall)
+    return before if before is not None and abs(action - before) <= _SLACK else action

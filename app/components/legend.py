@@ -19,7 +19,8 @@ def legend_sample(layer: Layer) -> Markup:
 def draw_switches(view: View, names: tuple[str, ...]) -> None:
     """Bring overlay_switches.html up to date."""
     ex = view.component.experiment
-    if names and view.changed("switches", tuple(ex.overlays), ex.parameters):
+    if names and view.changed("switches", tuple(ex.overlays), ex.parameters, ex.hidden):
+        view.show("overlays", not ex.hidden)
         for name in names:
             view.value(f"overlay-{name}", name in ex.overlays)
         view.show("offer-exact", is_plain(ex.parameters))

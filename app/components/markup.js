@@ -1,12 +1,16 @@
 // The browser's end of live.py: a component's markup, bound to what its `draw` sets and to its commands.
 
 import { streamOf } from "./stream.js"
+import { bindTerms } from "./terms.js"
 
 export class LiveView {
   /** What the server can call, as (name, argument). A component's own module adds to it. */
   operations = {
     text: (name, text) => {
       for (const element of this.bound("text", name)) element.textContent = text
+    },
+    html: (name, html) => {
+      for (const element of this.bound("text", name)) element.innerHTML = html
     },
     show: (name, shown) => {
       for (const element of this.bound("show", name)) element.hidden = !shown
@@ -34,6 +38,7 @@ export class LiveView {
     this.name = this.stream.attach(model, this.host, (operation, ...rest) => this.operations[operation](...rest))
     for (const element of this.all("[data-do]")) this.bindCommand(element)
     for (const menu of this.all("[popover]")) this.bindMenu(menu)
+    bindTerms(this)
   }
 
   all(selector) {

@@ -45,9 +45,9 @@ class PlotCard(LiveComponent):
 
     def draw(self, view: View) -> None:
         draw_switches(view, self.switched)
-        if not view.changed("drawing", self.chart, self.scale, *self.inputs()):
+        if not view.changed("drawing", self.chart, self.scale, self.experiment.hidden, *self.inputs()):
             return
-        drawing = self._scaled(self.drawing(), view)
+        drawing = self._scaled(self._fit_to_show(), view)
         if self._has_blueprint(view, (self.chart, drawing.x.log, drawing.y.log)):
             self.send_drawing(view, drawing)
         else:
@@ -63,18 +63,25 @@ class PlotCard(LiveComponent):
         """A click at these values of the axes."""
 
     def do_save(self, view: View, name: str) -> None:
-        drawing = self._scaled(self.drawing(), view)
+        drawing = self._scaled(self._fit_to_show(), view)
         if not drawing.series:
             raise ValueError("There is nothing in this plot to save yet.")
         if require_choice(name, ("csv", "svg", "pdf")) == "csv":
-            make = partial(tidy_csv, self.chart, drawing)
+            make = partial(tidy_csv, self.chart, drawing, self.experiment.hidden)
         else:
             make = partial(vector_figure, self.chart, drawing, name, self.caption(drawing))
         save_when_made(view, f"tasep-{self.chart.name.replace('_', '-')}-plot.{name}", make)
 
     def caption(self, drawing: Drawing) -> str:
         """Goes under a saved picture."""
-        return caption(drawing.origin or self.experiment.settings)
+        return caption(drawing.origin or self.experiment.settings, *self.experiment.hidden)
+
+    def _fit_to_show(self) -> Drawing:
+        """While a parameter is hidden, the theory is that of its stand-in, and would mislead."""
+        if not self.experiment.hidden:
+            return self.drawing()
+        theories = (layer.name for layer in self.chart.layers if layer.source == "theory")
+        return replace(self.drawing().omitting(*theories), note="")
 
     def _scaled(self, drawing: Drawing, view: View) -> Drawing:
         scaled = drawing.scaled(self.chart, self.scale)  # type: ignore[arg-type]
@@ -105,7 +112,7 @@ class PlotCard(LiveComponent):
                 ("series", layer.name), series, series and (layer.full_height or drawing.y.log) and drawing.y
             ):
                 self.send_layer(view, layer, drawing)
-        if view.changed("words", drawing.origin, drawing.note, drawing.obstacle, self.scale):
+        if view.changed("words", drawing.origin, drawing.note, drawing.obstacle, self.scale, self.experiment.hidden):
             view.text("note", drawing.note)
             view.text("obstacle", drawing.obstacle)
             view.show("obstacle", drawing.obstacle)
@@ -117,7 +124,7 @@ class PlotCard(LiveComponent):
         label = "" if series is None else layer.label if series.label is None else series.label
         view.call("layer", layer.name, series and {"label": label, "parts": parts(layer, series, drawing, MOST_POINTS)})
         if view.changed(("key", layer.name), label):
-            view.text(f"key-{layer.name}", label)
+            view.explained(f"key-{layer.name}", label)
             view.show(f"key-{layer.name}", label)
 
 

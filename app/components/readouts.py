@@ -5,7 +5,7 @@ from typing import Any
 
 from ..experiment.experiment import Experiment
 from ..experiment.exports import table_csv
-from ..experiment.wording import phase_title, size_caveat, what_limits_the_flow
+from ..experiment.wording import hidden_note, phase_title, size_caveat, what_limits_the_flow
 from ..plots.numbers import number, with_error
 from ..plots.palette import GREY, PHASES
 from .assets import HERE, style
@@ -66,12 +66,18 @@ class Summary(_Words):
     def draw(self, view: View) -> None:
         ex, p = self.experiment, self.experiment.parameters
         # Until the first frame with new parameters, the tense stays as it was.
-        if view.changed("summary", p, arrived := ex.frame.arrived):
+        if not view.changed("summary", p, arrived := ex.frame.arrived, ex.hidden):
+            return
+        if ex.hidden:
+            view.keep("attribute", "phase", ("style", f"--phase: {GREY}"))
+            for name, text in zip(("phase", "sentence", "caveat"), (*hidden_note(ex.hidden), ""), strict=True):
+                view.explained(name, text)
+        else:
             colour = PHASES[ex.theory.phase].colour if ex.theory.current else GREY
             view.keep("attribute", "phase", ("style", f"--phase: {colour}"))
-            view.text("phase", phase_title(p, ex.theory))
-            view.text("sentence", what_limits_the_flow(p, ex.theory, arrived))
-            view.text("caveat", size_caveat(p))
+            view.explained("phase", phase_title(p, ex.theory))
+            view.explained("sentence", what_limits_the_flow(p, ex.theory, arrived))
+            view.explained("caveat", size_caveat(p))
 
 
 class Notice(_Words):
@@ -107,10 +113,12 @@ class Table(_Words):
 
     def draw(self, view: View) -> None:
         ex = self.experiment
-        if view.changed("theory", ex.parameters, tuple(ex.time_plots)):
+        if view.changed("theory", ex.parameters, tuple(ex.time_plots), ex.hidden):
+            view.show("theory", not ex.hidden)
             for name, observable in ex.observables.items():
                 value = observable.expected(ex.parameters)
-                view.text(f"{name}-theory", _absent(name) if math.isnan(value) else number(value, 4, keep_zeros=True))
+                theory = _absent(name) if math.isnan(value) else number(value, 4, keep_zeros=True)
+                view.text(f"{name}-theory", "" if ex.hidden else theory)
                 view.value(f"plot-{name}", name in ex.time_plots)
         report = ex.frame.report if ex.frame.settings.parameters == ex.parameters else None
         if not view.changed("report", report):
@@ -123,7 +131,7 @@ class Table(_Words):
         if report:
             covers = f"mean of {f'all {ex.M} lattices, ' * (ex.M > 1)}the last {number(report.span)} s"
             status = f"{'Settled' if report.settled else 'Still settling'}: {covers}."
-        view.text("settling", status)
+        view.explained("settling", status)
 
     def do_plot(self, view: View, name: str, value: bool) -> None:
         ex = self.experiment

@@ -7,6 +7,7 @@ from typing import Any
 import jinja2
 
 from ..plots import palette
+from .glossary import explained
 
 
 def markup(path: Path, **values: Any) -> str:
@@ -19,4 +20,5 @@ def _environment(folder: Path) -> jinja2.Environment:
     loader = jinja2.FileSystemLoader([folder, Path(__file__).parent])
     environment = jinja2.Environment(loader=loader, autoescape=True, auto_reload=False, trim_blocks=True)
     environment.globals["palette"] = palette
+    environment.filters["explained"] = explained
     return environment

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .glossary import explained
+
 if TYPE_CHECKING:
     from .live import LiveComponent
 
@@ -27,6 +29,10 @@ class View:
     def text(self, name: str, text: str) -> None:
         """Set the text of the elements with `data-text=name`."""
         self.keep("text", name, text)
+
+    def explained(self, name: str, text: str) -> None:
+        """`text`, with the terms in it showing their meaning on hover or tap."""
+        self.keep("html", name, explained(text))
 
     def show(self, name: str, shown: object) -> None:
         """Show or hide the elements with `data-show=name`."""

@@ -18,10 +18,12 @@ from ..plots.palette import OVERLAYS
 from .axis_choice import AxisChoice
 from .checked import CheckedInteger, CheckedNumber, CheckedSelector, CheckedValue, model_parameter
 from .frame import Frame
+from .hidden import HiddenValues
 from .limits import NO_LIMITS, Limits
 from .live_run import SECONDS_ON_SCREEN, FrameRequest
 from .observables import BUILT_IN, Observable, remembered_mean_field, with_built_in
 from .runner import STEP_SECONDS, Runner
+from .single_events import can_follow
 from .slider_sweep import SliderSweep
 from .studies.studies import Studies
 from .workers import Workers, own_workers
@@ -86,6 +88,7 @@ class Experiment(param.Parameterized):
     time_plots = param.ListSelector(["fuel_level", "wall_position"], doc="The observables that are plotted")
     map_axes = CheckedValue((AxisChoice("alpha0"), AxisChoice("beta")), precedence=-1, doc="Across and up")
     cut_axis = CheckedValue(AxisChoice("beta"), precedence=-1, doc="What the cut runs along")
+    single_events = param.Boolean(False, precedence=-1, doc="On a short lattice, draw each hop and step by one event")
     notice = param.String("", precedence=-1, doc="A message for the visitor")
 
     parameters = param.Parameter(constant=True, precedence=-1, doc="The model, as `Parameters`")
@@ -110,6 +113,7 @@ class Experiment(param.Parameterized):
         self.limits, self.workers, self.observables = limits, workers or own_workers(), with_built_in(observables)
         self.display: Display | None = None
         self.slider_sweep: SliderSweep | None = None
+        self._hidden_values: HiddenValues = ()
         self._checked_as_a_whole, self._awaiting_frame = True, False
         super().__init__(parameters=p, seed=seed, **{name: getattr(p, name) for name in _MODEL}, **values)
         self._checked_as_a_whole = False
@@ -154,11 +158,14 @@ class Experiment(param.Parameterized):
         return self.frame
 
     def step(self) -> None:
-        """Pause, and run as far as a quarter of a second would at this speed."""
+        """Pause, and run as far as a quarter of a second would at this speed, or with `single_events` one event."""
         self.running = False
+        self._runner.steps_one_event = one_event = self.single_events and can_follow(self.parameters)
         if self._is_watched:
-            self._runner.step_left = STEP_SECONDS * self.speed
+            self._runner.step_left = math.inf if one_event else STEP_SECONDS * self.speed
             self._wake()
+        elif one_event:
+            self._publish(frame=self._runner.compute(self.settings, self._still(), one_event=True))
         else:
             self.advance(STEP_SECONDS * (1e6 if math.isinf(self.speed) else self.speed))
 
@@ -200,6 +207,18 @@ class Experiment(param.Parameterized):
 
     def switch_overlay(self, name: str, on: bool) -> None:
         self.overlays = [other for other in self.overlays if other != name] + [name] * bool(on)
+
+    @property
+    def hidden(self) -> frozenset[str]:
+        """The parameters for which the run has other values than this experiment: see hidden.py."""
+        return frozenset(name for name, _ in self._hidden_values)
+
+    def hide(self, values: HiddenValues) -> None:
+        """Begin a new run with these values, which nothing but the simulation gets to see."""
+        if values != self._hidden_values:
+            self._hidden_values = values
+            self.studies.pin("profile", None)
+            self.reset()
 
     def sweep_slider(self, on: bool = True) -> None:
         """Start or stop moving the run along the cut."""
@@ -262,7 +281,8 @@ class Experiment(param.Parameterized):
         """A request for no time, with the present choices. A paused run's last frame gets a fresh report."""
         lattice = self.lattice if self.lattice is None or self.lattice < self.M else 0
         transient = "transient" in self.overlays
-        return FrameRequest(self.parameters, self.speed, 0.0, None, math.inf, 1, lattice, transient, not self.running)
+        still = FrameRequest(self.parameters, self.speed, 0.0, None, math.inf, 1, lattice, transient, not self.running)
+        return still._replace(hidden=self._hidden_values, with_transient=False) if self._hidden_values else still
 
     def _follow_changes(self, *events: Any) -> None:
         changed = {event.name for event in events}

@@ -25,7 +25,7 @@ def profile_csv(frame: Frame) -> bytes:
         "recent_span_s": frame.recent_span,
         "long_run_span_s": frame.long_run_span,
     }
-    return table([columns | _lattice(frame) | origin_columns(frame.settings)])
+    return table([columns | _lattice(frame) | origin_columns(frame.settings)], _left_out(frame))
 
 
 def time_series_csv(frame: Frame) -> bytes:
@@ -39,7 +39,7 @@ def time_series_csv(frame: Frame) -> bytes:
     for parameters, group in groupby(range(len(past.time)), past.parameters.__getitem__):
         rows, origin = list(group), origin_columns(replace(frame.settings, parameters=parameters))
         blocks.append({name: column[rows] for name, column in columns.items()} | _lattice(frame) | origin)
-    return table(blocks)
+    return table(blocks, _left_out(frame))
 
 
 def table_csv(frame: Frame) -> bytes:
@@ -55,7 +55,11 @@ def table_csv(frame: Frame) -> bytes:
         "span_s": report.span,
         "lattice": "mean",
     }
-    return table([columns | origin_columns(frame.settings)])
+    return table([columns | origin_columns(frame.settings)], _left_out(frame))
+
+
+def _left_out(frame: Frame) -> frozenset[str]:
+    return frame.hidden and frame.hidden | {"mean_field_density", "theory"}
 
 
 def _lattice(frame: Frame) -> dict[str, Any]:

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
-from tasep_core import Parameters, Settings, Simulation, starting_state
+from tasep_core import Estimate, Parameters, Settings, Simulation, starting_state
 from tasep_core.theory import SiteState, evolve_sites
 
 from ..plots.axes import round_up
 from .averages import Averages, RecentProfile, Report, Samples
 from .frame import Frame
+from .hidden import HiddenValues, withheld, without_theory
 from .history import SNAPSHOTS, Change, History
 from .observables import Observable
+from .single_events import exits, time_to_next_event
 
 SECONDS_ON_SCREEN = 25  # of real time, across the time plots
 _RECENT_SECONDS = 0.25
@@ -34,14 +37,21 @@ class FrameRequest(NamedTuple):
     lattice: int | None = 0  # None for the mean of all
     with_transient: bool = False
     with_report: bool = True
+    one_event: bool = False  # in place of a duration
+    hidden: HiddenValues = ()
 
 
 class LiveRun:
-    """Only one thread at a time may use it."""
+    """Only one thread at a time may use it. Of `hidden` values, only its simulation knows: see hidden.py."""
 
-    def __init__(self, settings: Settings, observables: Mapping[str, Observable]) -> None:
-        p, self._start, self._observables = settings.parameters, settings.start or "empty", observables
+    def __init__(self, settings: Settings, observables: Mapping[str, Observable], hidden: HiddenValues = ()) -> None:
+        self._parameters, self._hidden, self._start = settings.parameters, dict(hidden), settings.start or "empty"
+        self._observables = observables = without_theory(observables, self._hidden)
+        if hidden and self._start == "steady":  # which is drawn from theory
+            self._start = "empty"
+        p = replace(self._parameters, **self._hidden)
         self._run = Simulation(p, settings.seed, start=starting_state(p, self._start))
+        self._first_occupancy = self._run.occupancy[0]
         self._history, self._averages = History(self._change()), Averages(self._run, observables)
         self._recent = RecentProfile(self._run)
         self._history.add(0.0, self._samples(observables))
@@ -54,7 +64,7 @@ class LiveRun:
     def next_frame(self, request: FrameRequest) -> Frame:
         run, deadline = self._run, perf_counter() + request.time_limit
         self._take_up(request)
-        began, wanted = run.time, request.duration
+        began, wanted = run.time, time_to_next_event(run) if request.one_event else request.duration
         if wanted is None:
             wanted = request.seconds * min(request.speed, 4 * self._pace, _FASTEST)
         end = began + wanted
@@ -65,15 +75,15 @@ class LiveRun:
             if run.time == before:  # events come faster than the clock can count
                 break
         advanced, occupied_time, occupancy = run.time - began, run.occupied_time, run.occupancy
-        if advanced > 0 and request.duration is None:
+        if advanced > 0 and request.duration is None and not request.one_event:
             self._set_pace(self._pace + 0.3 * (advanced / request.seconds - self._pace), tolerance=3)
         if request.with_report:
-            self._report = self._averages.report()
+            self._report = self._new_report()
         recent, recent_span = self._recent.update(run.time, occupied_time, self._recent_span)
         particles = int(occupancy.sum())
         self._arrived = self._arrived or self._is_near_steady(particles)
         return Frame(
-            settings=Settings(run.parameters, run.seed, self._start),
+            settings=Settings(self._parameters, run.seed, self._start),
             time=run.time,
             occupancy=occupancy,
             particles=particles,
@@ -93,19 +103,32 @@ class LiveRun:
             since_change=run.time - self._averages.began,
             advanced=advanced,
             fell_short=run.time < end,
+            hops=run.hops,
+            exits=exits(self._first_occupancy, occupancy[0], run.hops) if self._is_one_plain_lattice else None,
+            hidden=frozenset(self._hidden),
         )
+
+    @property
+    def _is_one_plain_lattice(self) -> bool:
+        return self._parameters.M == 1 and self._parameters.layout is None
+
+    def _new_report(self) -> Report | None:
+        report = self._averages.report()
+        if report and (blank := withheld(self._hidden)):
+            return replace(report, estimates={**report.estimates, **dict.fromkeys(blank, Estimate(math.nan, math.nan))})
+        return report
 
     @property
     def _recent_span(self) -> float:
         """At least the time of 200 hops on a full tank: a shorter mean is only noughts and ones."""
-        p = self._run.parameters
+        p = self._parameters
         return max(self._window * _RECENT_SECONDS / SECONDS_ON_SCREEN, min(200 / max(p.a * p.T_bar, 1e-9), 1e4))
 
     def _is_near_steady(self, particles: int) -> bool:
         """Whether the run has settled, or its fuel level is within 0.15 of mean field's and its particle count
         within a quarter of mean field's minority m (particles or holes), plus the Poisson noise √m.
         """
-        p, expected = self._run.parameters, self._history.changes[-1].expected
+        p, expected = self._parameters, self._history.changes[-1].expected
         sites = p.L * p.M
         minority = sites * min(expected["density"], 1 - expected["density"])
         near = abs(particles - sites * expected["density"]) <= minority / 4 + math.sqrt(minority)
@@ -113,7 +136,7 @@ class LiveRun:
         return near or bool(self._report and self._report.settled)
 
     def _change(self) -> Change:
-        p = self._run.parameters
+        p = self._parameters
         return Change(self._run.time, p, {name: each.expected(p) for name, each in self._observables.items()})
 
     def _samples(self, names: Iterable[str]) -> Samples:
@@ -127,8 +150,8 @@ class LiveRun:
         if request.speed != self._speed:
             self._speed = request.speed
             self._set_pace(1e6 if math.isinf(request.speed) else request.speed, tolerance=1)
-        if request.parameters != run.parameters:
-            run.parameters = request.parameters
+        if request.parameters != self._parameters:
+            run.parameters, self._parameters = replace(request.parameters, **self._hidden), request.parameters
             self._averages, self._report, self._arrived = Averages(run, self._observables), None, False
             self._history.mark(self._change(), self._window / 50)
         if not request.with_transient:

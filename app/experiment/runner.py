@@ -26,6 +26,7 @@ class Runner:
         self.achieved_speed = 0.0
         self.run_number = 0  # raise it to begin a new run
         self.step_left = 0.0  # model seconds; a number and not a queue, so that steps cannot pile up
+        self.steps_one_event = False
         self._lock = threading.Lock()
         self._run: LiveRun | None = None
         self._served: tuple[int, FrameRequest] | None = None
@@ -42,7 +43,7 @@ class Runner:
             self._served = number, still  # even if it fails, so that it is not tried again and again
             run, self._run = self._run, None
             if run is None or served is None or served[0] != number:
-                run = LiveRun(settings, self._observables)
+                run = LiveRun(settings, self._observables, still.hidden)
             frame = run.next_frame(still._replace(**motion))  # type: ignore[arg-type]
             self._run = run
             return frame
@@ -55,7 +56,9 @@ class Runner:
         if now - self._last_frame > 2 * _LONGEST_FRAME:
             self.restart_clock()
         motion: dict[str, object] = {"time_limit": self._workers.time_slice(interval)}
-        if step:
+        if step and self.steps_one_event:
+            motion["one_event"] = True
+        elif step:
             motion |= {"seconds": STEP_SECONDS} if math.isinf(step) else {"duration": step, "fewest_samples": 4}
         elif running and self._served and self._served[0] == number:
             motion["seconds"] = min(max(now - self._last_frame, 0), _LONGEST_FRAME)

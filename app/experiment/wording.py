@@ -1,11 +1,12 @@
 """The state of the model in plain words."""
 
 import math
+from collections.abc import Collection
 
 from tasep_core import MeanField, Parameters
 from tasep_core.theory.bulk import FUEL_LIMITED_BELOW
 
-from ..plots.palette import PHASES
+from ..plots.palette import PARAMETERS, PHASES
 
 _SHORT_LATTICE = 30  # sites; below this, the layers at the two ends fill most of the lattice
 
@@ -29,6 +30,13 @@ def size_caveat(p: Parameters) -> str:
     if p.L < _SHORT_LATTICE:
         return f"Mean field is for long lattices, so with {p.L} sites it is only a rough guide."
     return f"Mean field is for many particles, so with N = {p.N} it is only a rough guide." * (0 < p.N < 5)
+
+
+def hidden_note(names: Collection[str]) -> tuple[str, str]:
+    """What stands in place of the phase and its sentence while a lesson hides these parameters."""
+    symbols = " and ".join(shown.symbol for name, shown in PARAMETERS.items() if name in names)
+    title = f"{symbols} {'are' if len(names) > 1 else 'is'} hidden"
+    return title, "All that you see is measured. Theory would give the answer away, so none is shown."
 
 
 def _is_fuel_limited(theory: MeanField[str, float]) -> bool:

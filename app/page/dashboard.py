@@ -5,9 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import components
+from ..components.controls import CONTROL_NAMES
 from ..components.readouts import Clock, Notice, Summary
 from ..components.stock import Composite, box, small_print
 from ..experiment.experiment import Experiment
+from .lessons.lesson import Lesson
+from .lessons.library import built_in
+from .lessons.player import Player
+from .lessons.scene_parts import SceneParts
 from .link import Link
 from .parts import board
 from .share import Share
@@ -29,15 +34,24 @@ class Dashboard(Composite):
     link : how to show it. Its settings are the experiment's already.
     tabs : by their names in a link.
     whole_page : it owns the browser's window and address, as against a notebook's cell.
+    lessons : by their names in a link; by default the built-in ones.
     """
 
     def __init__(
-        self, experiment: Experiment, link: Link, tabs: Mapping[str, Tab] = TABS, whole_page: bool = True
+        self,
+        experiment: Experiment,
+        link: Link,
+        tabs: Mapping[str, Tab] = TABS,
+        whole_page: bool = True,
+        lessons: Mapping[str, Lesson] | None = None,
     ) -> None:
         super().__init__(experiment)
         self.page, self._tabs = PageState(), tabs
         self.page.param.tab.objects = list(tabs)
         self.page.tab = link.tab or "live"
+        self.page.player = player = Player(experiment, self.page, lessons or built_in())
+        if link.lesson and link.lesson in player.lessons:
+            player.resume(link, player.lessons[link.lesson])
         slots = self._embedded(link) if link.embed else self._complete(whole_page)
         self.content = Shell(experiment, self.page, tabs, link, whole_page, notice=Notice(experiment), **slots)
         chosen = {"speed": link.speed, "overlays": link.overlays, "time_plots": link.plots}
@@ -47,32 +61,50 @@ class Dashboard(Composite):
         ex = self.experiment
         self._bodies = {name: box(sizing_mode="stretch_width", visible=False) for name in self._tabs}
         self._cut = box(sizing_mode="stretch_width")
-        self._show_tab()
+        self._usual: dict[str, Any] = {}
+        self._scene_parts: dict[str, SceneParts | None] = {}
+        self._controls = components.Controls(ex)
+        self._follow_scene()
+        self.page.player.param.watch(self._follow_scene, "scene")
         self.page.param.watch(self._show_tab, ["tab", "below_the_fold"])
         return {
             "transport": components.Transport(ex),
             "presets": preset_menu(ex),
             "share": Share(ex, lambda: self.content.link(), served=whole_page),
-            "files": Files(ex),
-            "controls": components.Controls(ex),
+            "files": Files(ex, self.page.player),
+            "controls": self._controls,
             "clock": Clock(ex),
             "summary": Summary(ex),
             "content": box(*self._bodies.values(), self._cut, sizing_mode="stretch_width"),
         }
 
     def _embedded(self, link: Link) -> dict[str, Any]:
-        return {"content": board(self.experiment, link.show or _USUAL_EMBEDDED_PARTS, link.controls or ())}
+        scene = self.page.player.scene
+        names = link.show or (scene and scene.show) or _USUAL_EMBEDDED_PARTS
+        return {"content": board(self.experiment, names, link.controls or ())}
+
+    def _follow_scene(self, *events: Any) -> None:
+        scene = self.page.player.scene
+        self._controls.show_only(scene.controls if scene else CONTROL_NAMES)
+        self._show_tab()
 
     def _show_tab(self, *events: Any) -> None:
         """Tabs and the cut are built when first wanted: a new visitor then costs the server a third as much."""
         page, tab = self.page, self._tabs[self.page.tab]
         for name, body in self._bodies.items():
             body.visible = name == page.tab
-        if not len(self._bodies[page.tab]):
-            self._bodies[page.tab].append(self._built(tab))
-        self._cut.visible = tab.with_cut
-        if tab.with_cut and not len(self._cut) and (page.below_the_fold or page.tab == "theory"):
+        first, body = SceneParts.of(page.player.scene, page.tab), self._bodies[page.tab]
+        if not len(body) or first != self._scene_parts[page.tab]:
+            self._scene_parts[page.tab] = first
+            body.objects = first.build(self.experiment, self._usual_content) if first else [self._usual_content()]
+        self._cut.visible = with_cut = tab.with_cut and (first is None or first.with_theory)
+        if with_cut and not len(self._cut) and (page.below_the_fold or page.tab == "theory"):
             self._cut.append(components.Cut(self.experiment))
+
+    def _usual_content(self) -> Any:
+        if (name := self.page.tab) not in self._usual:
+            self._usual[name] = self._built(self._tabs[name])
+        return self._usual[name]
 
     def _built(self, tab: Tab) -> Any:
         try:

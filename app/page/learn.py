@@ -1,10 +1,10 @@
 """The Learn tab: the model, the guided experiments and a glossary."""
 
-from functools import cache
 from pathlib import Path
 
 from ..components.assets import style
-from ..components.live import LiveComponent
+from ..components.glossary import GLOSSARY
+from ..components.live import LiveComponent, require_choice
 from ..components.templates import markup
 from ..components.view import View
 from ..experiment.experiment import Experiment
@@ -17,7 +17,8 @@ class Learn(LiveComponent):
     _stylesheets = style(_HERE / "learn.css")
 
     def __init__(self, experiment: Experiment, page: PageState) -> None:
-        super().__init__(experiment, markup=_markup(), sizing_mode="stretch_width")
+        text = markup(_HERE / "learn.html", lessons=page.player.lessons, glossary=GLOSSARY)
+        super().__init__(experiment, markup=text, sizing_mode="stretch_width")
         self._page = page
 
     def draw(self, view: View) -> None:
@@ -26,7 +27,5 @@ class Learn(LiveComponent):
     def do_shortcuts(self, view: View, value: bool) -> None:
         self._page.shortcuts = bool(value)
 
-
-@cache
-def _markup() -> str:
-    return markup(_HERE / "learn.html")
+    def do_begin(self, view: View, name: str) -> None:
+        self._page.player.begin(require_choice(name, self._page.player.lessons))

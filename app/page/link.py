@@ -37,6 +37,8 @@ class Link:
     ----------
     plots : the time plots.
     embed, show, controls : a page of just these parts and these controls.
+    lesson, scene : the lesson's name, and its scene from 1.
+    hidden : the parameters that the address leaves out, because the lesson hides them.
     """
 
     settings: Settings = field(default_factory=Settings)
@@ -49,16 +51,21 @@ class Link:
     embed: bool | None = None
     show: tuple[str, ...] | None = None
     controls: tuple[str, ...] | None = None
+    lesson: str | None = None
+    scene: int | None = None
+    hidden: frozenset[str] = frozenset()
 
     def to_query(self) -> str:
-        shown = {key: _written(value) for key, value in vars(self).items() if key != "settings" and value is not None}
-        return "&".join(filter(None, [urlencode(shown, safe=","), self.settings.to_query()]))
+        others = {key: value for key, value in vars(self).items() if key not in ("settings", "hidden")}
+        shown = {key: _written(value) for key, value in others.items() if value is not None}
+        settings = [pair for pair in self.settings.to_query().split("&") if pair.partition("=")[0] not in self.hidden]
+        return "&".join(filter(None, [urlencode(shown, safe=","), *settings]))
 
 
 def read_link(
     arguments: Iterable[tuple[str, str]], usual: Settings, limits: Limits, choices: Mapping[str, Collection[str]]
 ) -> tuple[Link, str]:
-    """What is good in an address, and a notice about the rest. `choices` are those for tab, plots and show."""
+    """What is good in an address, and a notice about the rest. `choices` are those for tab, plots, show and lesson."""
     readers: dict[str, Callable[[str, str], Any]] = {
         "speed": lambda key, text: nearest_speed(_SPEED.parse(text.replace("e ", "e+"))),
         "tab": lambda key, text: _one_of(key, text, choices[key]),
@@ -69,6 +76,8 @@ def read_link(
         "embed": _switch,
         "show": lambda key, text: _some_of(key, text, choices[key]),
         "controls": lambda key, text: _some_of(key, text, CONTROL_NAMES),
+        "lesson": lambda key, text: _one_of(key, text, choices[key]),
+        "scene": lambda key, text: Range(key, 1, 1000, whole=True).parse(text),
     }
     values, others, problems = {}, [], []
     for given, text in arguments:

@@ -7,10 +7,12 @@ from typing import Any
 
 from .. import components
 from ..components.fluctuations import CHARTS
+from ..components.numbers_strip import Numbers
 from ..components.phase_map import MapPlot
 from ..components.readouts import Clock, Summary, Table
 from ..components.stock import box
 from ..experiment.experiment import Experiment
+from ..experiment.hidden import withheld
 from ..plots.palette import QUANTITIES
 
 LAYOUT = Path(__file__).with_name("layout.css")
@@ -41,10 +43,21 @@ def parts(observables: Iterable[str] = QUANTITIES) -> dict[str, Maker]:
     return {name: partial(components.TimePlot, observable=name) for name in observables} | _STRIPS | _CARDS
 
 
-def board(experiment: Experiment, names: Sequence[str], controls: Collection[str] = ()) -> Any:
-    """The named parts, and under them the named controls, in the height of the page's first screen."""
+def measured_parts(hidden: Collection[str]) -> list[str]:
+    """The parts that show the live run, and so have something to show while these parameters are `hidden`."""
+    return [*_STRIPS, "profile", "table", "kymograph", *(name for name in QUANTITIES if name not in withheld(hidden))]
+
+
+def board(
+    experiment: Experiment, names: Sequence[str], controls: Collection[str] = (), numbers: Sequence[str] = ()
+) -> Any:
+    """The named numbers, parts and controls, from the top down, in the height of the page's first screen."""
+    if hidden := experiment.hidden:
+        names, controls = [name for name in names if name in measured_parts(hidden)], set(controls) - hidden
     makers, cards = parts(experiment.observables), [name for name in names if name not in _STRIPS]
     rows = [makers[name](experiment) for name in names if name in _STRIPS]
+    if numbers:
+        rows.insert(0, Numbers(experiment, numbers))
     if cards:
         across = len(cards) if len(cards) < 4 else min((len(cards) + 1) // 2, 4)
         made = (makers[name](experiment) for name in cards)

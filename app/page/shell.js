@@ -3,6 +3,7 @@
 import { LOOK_CHANGED } from "../components/look.js"
 import { LiveView } from "../components/markup.js"
 import { watchConnection } from "./connection.js"
+import { bindLessons } from "./lessons/panel.js"
 
 const SECONDS_UNTIL_IDLE = 2
 
@@ -14,6 +15,7 @@ export function render(context) {
   bindKeys(view, wholePage ? window : view.el)
   if (!view.one(".embedded")) {
     bindTabs(view)
+    bindLessons(view, remembered)
     bindScrolling(view, wholePage ? window : view.one(".shell"))
   }
   if (wholePage) {
@@ -48,14 +50,16 @@ function bindTabs(view) {
   }
   view.operations.tab = (name) => view.busy.has("tab") || mark(tabs.find((tab) => tab.dataset.tab === name))
   drawer.addEventListener("click", () => openDrawer(view.one(".folded") !== null))
-  for (const [i, tab] of tabs.entries()) {
+  for (const tab of tabs) {
     tab.addEventListener("click", () => open(tab))
     tab.addEventListener("keydown", (event) => {
-      const place = { ArrowLeft: i - 1, ArrowRight: (i + 1) % tabs.length, Home: 0, End: -1 }[event.key]
+      const offered = tabs.filter((other) => other.offsetParent) // a lesson may withdraw some
+      const i = offered.indexOf(tab)
+      const place = { ArrowLeft: i - 1, ArrowRight: (i + 1) % offered.length, Home: 0, End: -1 }[event.key]
       if (place === undefined) return
       event.preventDefault()
-      tabs.at(place).focus()
-      open(tabs.at(place))
+      offered.at(place).focus()
+      open(offered.at(place))
     })
   }
 }

@@ -14,6 +14,8 @@ from ..components.live import LiveComponent, require_choice
 from ..components.templates import markup
 from ..components.view import View
 from ..experiment.experiment import Experiment
+from .lessons import panel
+from .lessons.player import LOADED
 from .link import Link
 from .state import PageState
 from .tabs import Tab
@@ -34,7 +36,7 @@ class Shell(LiveComponent):
     controls, clock, notice, summary, content = Child(), Child(), Child(), Child(), Child()
 
     _esm, _importmap = es_module(_HERE / "shell.js")
-    _stylesheets = style(_HERE / "shell.css")
+    _stylesheets = style(_HERE / "shell.css", _HERE / "lessons" / "panel.css")
 
     def __init__(
         self,
@@ -58,22 +60,35 @@ class Shell(LiveComponent):
             None if getattr(ex, name) == usual else tuple(getattr(ex, name)) for name, usual in self._usual.items()
         )
         tab = None if page.tab == "live" else page.tab
-        return replace(self._opened_with, settings=ex.settings, speed=ex.speed, tab=tab, overlays=overlays, plots=plots)
+        link = replace(self._opened_with, settings=ex.settings, speed=ex.speed, tab=tab, overlays=overlays, plots=plots)
+        name = page.player.key
+        return replace(link, lesson=name, scene=page.player.number if name else None, hidden=ex.hidden)
 
     def draw(self, view: View) -> None:
         ex, page = self.experiment, self._page
         chosen = ex.parameters, ex.seed, ex.start, ex.speed, tuple(ex.overlays), tuple(ex.time_plots), page.tab
-        if self._whole_page and view.changed("address", *chosen, self._opened_with):
+        if self._whole_page and view.changed("address", *chosen, self._opened_with, page.player.scene):
             view.call("address", "", self.link().to_query())
         view.keep("shortcuts", "", page.shortcuts)
         if not self._opened_with.embed and view.changed("tab", page.tab):
             view.call("tab", page.tab)
+        if not self._opened_with.embed:
+            panel.draw(view, page.player)
+            if view.changed("recall") and self._opened_with.lesson == LOADED:
+                view.call("recallFile")
         if view.memory.setdefault("scrolls", page.scrolls_to_end) != page.scrolls_to_end:
             view.memory["scrolls"] = page.scrolls_to_end
             view.call("scrollToEnd")
 
     def do_tab(self, view: View, name: str) -> None:
-        self._page.tab = require_choice(name, self._page.param.tab.objects)
+        offered = ("live", "learn") if self.experiment.hidden else self._page.param.tab.objects
+        self._page.tab = require_choice(name, offered)
+
+    def do_lesson(self, view: View, action: str, value: object) -> None:
+        panel.carry_out(self._page.player, action, value)
+
+    def do_recall_lesson(self, view: View, content: str | None) -> None:
+        panel.reopen_file(self._page.player, self.experiment.limits, content, self._opened_with)
 
     def do_key(self, view: View, action: str) -> None:
         ex = self.experiment

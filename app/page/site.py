@@ -1,6 +1,7 @@
 """The dashboard as a web site: one page per visitor, opened from a link."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from ..experiment.limits import Limits
 from ..experiment.observables import Observable, with_built_in
 from ..experiment.workers import Workers
 from .dashboard import Dashboard
+from .lessons.library import with_folder
+from .lessons.player import LOADED, opening_settings
 from .link import Link, read_link
 from .parts import parts
 from .tabs import TABS, Tab
@@ -27,11 +30,13 @@ class Site:
 
     def __init__(self, settings: Settings, limits: Limits, workers: Workers, lessons: Path | None = None) -> None:
         self.settings, self.limits, self.workers = settings, limits, workers
+        self.lessons = with_folder(lessons, limits)
 
     @staticmethod
     def check(settings: Settings, limits: Limits, lessons: Path | None) -> None:
         """Raise a ValueError for what would fail at every visit."""
         limits.check(settings.parameters)
+        with_folder(lessons, limits)
 
     def prepare(self) -> None:
         warm_up()
@@ -40,7 +45,7 @@ class Site:
         """The page for the session that is being opened."""
         template = pn.Template(_TEMPLATE)
         template.add_variable("max_link_length", MAX_LINK_LENGTH)
-        template.add_panel("dashboard", Dashboard(*self.visit()))
+        template.add_panel("dashboard", Dashboard(*self.visit(), lessons=self.lessons))
         return template
 
     def visit(self, observables: Iterable[Observable] = (), tabs: Mapping[str, Tab] = TABS) -> tuple[Experiment, Link]:
@@ -49,12 +54,27 @@ class Site:
         arguments = [
             (key, text.decode(errors="replace")) for key, texts in pn.state.session_args.items() for text in texts
         ]
-        link, notice = read_link(
-            arguments, self.settings, self.limits, {"tab": tabs, "plots": known, "show": parts(known)}
-        )
+        link, notice = self._read(arguments, {"tab": tabs, "plots": known, "show": parts(known)})
         settings, start = link.settings, link.settings.start or "steady"
         shared: dict[str, Any] = {"observables": known.values(), "limits": self.limits, "workers": self.workers}
         experiment = Experiment(settings.parameters, settings.seed, start=start, notice=notice, **shared)
         pn.state.curdoc.config.reconnect_session = False  # connection.js comes back with a new session
         pn.state.on_session_destroyed(lambda context: experiment.close())
         return experiment, link
+
+    def _read(self, arguments: list[tuple[str, str]], choices: dict[str, Collection[str]]) -> tuple[Link, str]:
+        """What a link to a lesson leaves out, it takes from the scene."""
+        choices = choices | {"lesson": [*self.lessons, LOADED]}
+        link, notice = read_link(arguments, self.settings, self.limits, choices)
+        if link.lesson is None or link.lesson not in self.lessons:
+            return link, notice
+        scenes = self.lessons[link.lesson].scenes
+        usual = opening_settings(scenes[min(link.scene or 1, len(scenes)) - 1])
+        try:
+            self.limits.check(usual.parameters)
+        except ValueError as error:
+            return replace(link, lesson=None), str(error)
+        link, notice = read_link(arguments, usual, self.limits, choices)
+        if (link.scene or 1) > len(scenes):
+            notice += f" This lesson has {len(scenes)} scenes; got scene {link.scene}."
+        return link, notice.strip()

@@ -18,6 +18,8 @@ from ..components.stock import look
 from ..components.view import View
 from ..experiment import exports
 from ..experiment.experiment import Experiment
+from .lessons.player import LOADED, Player
+from .lessons.reading import is_lesson, read_lesson
 from .presets import PRESET_GROUPS, PRESETS
 
 _HERE = Path(__file__).parent
@@ -33,8 +35,8 @@ _FILES_MARKUP = f"""<div class="row" style="flex-wrap: nowrap">
   <button id="save-clip">Lattice and profile (video)</button>
   <button data-do="download" data-name="settings.json">Settings (JSON)</button>
 </div>
-<button id="load">Load</button>
-<input type="file" id="settings-file" accept=".json,.txt,application/json" data-most="{MAX_FILE_BYTES}" hidden>
+<button id="load" title="Settings (JSON) or a lesson (TOML)">Load</button>
+<input type="file" id="settings-file" accept=".json,.toml,.txt,application/json" data-most="{MAX_FILE_BYTES}" hidden>
 </div>"""
 
 
@@ -66,11 +68,14 @@ class Files(LiveComponent):
 
     _esm, _importmap = es_module(_HERE / "files.js")
 
-    def __init__(self, experiment: Experiment) -> None:
+    def __init__(self, experiment: Experiment, player: Player) -> None:
         super().__init__(experiment, markup=_FILES_MARKUP)
+        self._player = player
 
     def do_download(self, view: View, name: str) -> None:
         ex = self.experiment
+        if name == "settings.json" and ex.hidden:
+            raise ValueError("This lesson hides a parameter, so its settings cannot be saved. Share a link instead.")
         makers: dict[str, Callable[[], bytes]] = {
             "settings.json": ex.settings.to_json().encode,
             "profile.csv": partial(exports.profile_csv, ex.frame),
@@ -80,10 +85,17 @@ class Files(LiveComponent):
         save_when_made(view, f"tasep-{require_choice(name, makers)}", makers[name])
 
     def do_load(self, view: View, name: str, content: str) -> None:
-        """A settings file, in base 64."""
-        ex = self.experiment
-        ex.settings = read_settings(base64.b64decode(content))
-        ex.reset()
+        """A settings file or a lesson, in base 64."""
+        ex, data, name = self.experiment, base64.b64decode(content), str(name)[:100]
+        if is_lesson(data, name):
+            self._player.begin(LOADED, read_lesson(data, name, ex.limits))
+            self._player.source = content
+        else:
+            ex.limits.check((settings := read_settings(data)).parameters)
+            if ex.hidden:
+                self._player.close()
+            ex.settings = settings
+            ex.reset()
         ex.notice = ""
 
     def do_tell(self, view: View, notice: str) -> None:

@@ -1,0 +1,52 @@
+"""A lesson as the page plays it. docs/teaching.md describes the file that it is read from."""
+
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from tasep_core import Settings
+
+from ...experiment.hidden import HiddenValues
+
+
+@dataclass(frozen=True)
+class Scene:
+    """One set-up. What is None stays as the visitor has it.
+
+    Attributes
+    ----------
+    settings : with stand-ins for the `hidden` values. With a start, the scene begins a new run.
+    show, numbers : the parts of the page, and the observables as large numbers, that come first.
+    lattice : from 1, or "mean".
+    sweep : the parameter that the run then visits along the cut.
+    events : each hop is drawn, one particle is marked, and a step is one event.
+    """
+
+    button: str
+    text: Markup
+    settings: Settings
+    hidden: HiddenValues
+    controls: tuple[str, ...]
+    speed: float | None = None
+    speed_up_to: float | None = None
+    paused: bool = False
+    tab: str = "live"
+    show: tuple[str, ...] = ()
+    numbers: tuple[str, ...] = ()
+    overlays: tuple[str, ...] | None = None
+    plots: tuple[str, ...] | None = None
+    lattice: int | str | None = None
+    sweep: str | None = None
+    events: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """With `choices`, the first scene is shown with the question, and the others wait for a prediction."""
+
+    title: str
+    scenes: tuple[Scene, ...]
+    question: Markup
+    choices: tuple[str, ...]
+    answer: str | None
+    explanation: Markup
