@@ -1,270 +1,186 @@
-"""Figures 3, 4, 7 and 8: curves along one parameter."""
+"""Figures 3, 4 and 7: curves along one parameter."""
 
-import itertools
-import math
+from collections.abc import Collection
 from dataclasses import replace
 from math import inf
-from typing import Any
 
 import numpy as np
+from xarray import Dataset
 
-from tasep_core import Estimate, Parameters, mean_field
-from tasep_core.theory import bulk_current, bulk_density, fuel_onset, mean_field_grid, wall_theory
-from tasep_core.theory.wall import wall_theory_obstacle
+from tasep_core import Estimate, Parameters, Settings, mean_field
+from tasep_core.analysis.resampling import difference
+from tasep_core.theory import bulk_current, bulk_density, fuel_onset, mean_field_grid
 
-from ..palette import GREY, INK, OVERLAYS, PHASES, QUANTITIES
-from .figure import Claim, Drawing, Figure, exactly
-from .needs import Effort, Need, grid
+from ..plots.axes import Axis, parameter_axis
+from ..plots.chart import Chart, Drawing, Series
+from ..plots.cuts import CURRENT_CURVE, current_curve_drawing, cut_chart, cut_drawing, swept_points
+from ..plots.theories import curves_along
+from .checks import Check, Control, Finding, judge
+from .figure import Figure, Panel
+from .running import Results
+from .simulations import Sweep, origin_of, value_at
 
-_BETA = r"$\beta$ (s$^{-1}$)"
-_REFUELLING = Parameters(0.5, 0.1, inf)
-_WALLS = {"ample": Parameters(0.6, N=450, V0=300), "short": Parameters(0.1125, N=450, V0=20)}
-_FIVE_PHASES = Parameters(0.08, 0.05, 600, 20)
-
-
-def _simulated(drawing: Drawing, panel: Any, result: Any, name: str, label: str = "simulation", every: int = 1) -> None:
-    (along,) = result[name].dims
-    columns = (result[key].values[every - 1 :: every] for key in (along, name, f"{name}_error", "settled"))
-    drawing.points(panel, label, *columns, colour=QUANTITIES[name].colour)  # type: ignore[misc]
-
-
-def _at(result: Any, name: str, **where: float) -> Estimate:
-    cell = result.sel(where, method="nearest")
-    return Estimate(float(cell[name]), float(cell[f"{name}_error"]))
-
-
-def _difference(first: Estimate, second: Estimate) -> Estimate:
-    """Errors add, since cells of one sweep may be correlated either way."""
-    return Estimate(first.mean - second.mean, first.error + second.error)
+_THEORY_POINTS = 100
+_OPEN_ENTRY = Parameters(N=inf, V0=20)
+_REFUELLING = Sweep("refuelling", Parameters(0.5, 0.1, inf), {"V0": np.arange(5, 101, 5)}, 2e5)
+_OTHER_EXIT = {
+    beta: Sweep(f"refuelling-at-{beta}", Parameters(0.5, beta, inf), {"V0": np.array([30, 100])}, 1e5, is_control=True)
+    for beta in (0.01, 0.4)
+}
+_AMPLE = Sweep("wall-ample", Parameters(0.6, N=450, V0=300), {"beta": np.arange(1, 41) * 0.01}, 2e5)
+_SHORT = Sweep("wall-short", Parameters(0.1125, N=450, V0=20), {"beta": np.arange(2, 61) * 0.00125}, 1e6)
+_REFUELLED = Sweep(
+    "wall-refuelled", replace(_SHORT.parameters, V0=300), {"beta": np.array([0.04, 0.055])}, 3e5, is_control=True
+)
 
 
-def _figure_3(drawing: Drawing, data: dict[str, Any]) -> None:
-    for panel, V0 in zip(
-        drawing.panels(1, 2, [f"$V_0$ = {V0} s$^{{-1}}$" for V0 in (300, 20)]), (300, 20), strict=True
-    ):
-        p = Parameters(N=inf, V0=V0)
-        critical = mean_field(p).alpha_star
-        below, above = np.linspace(0, critical, 400), np.array([1, 1.4]) * critical
-        panel.set(xlabel=r"$\alpha$ (s$^{-1}$)", ylabel="$J$ (s$^{-1}$)", xlim=(0, above[1]), ylim=(0, 0.58 * critical))
-        drawing.line(panel, r"$\mathcal{J}(\alpha)$", below, bulk_current(p, below), color=QUANTITIES["current"].colour)
-        drawing.line(
-            panel,
-            r"$J_\mathrm{MC} = \alpha^*/2$",
-            above,
-            bulk_current(p, above),
-            "--",
-            color=QUANTITIES["current"].colour,
-        )
-        drawing.line(panel, rf"$\alpha^*$ = {critical:.4f}", [critical] * 2, [0, critical], ":", color=INK)
-        if fuel_onset(p) < critical:
-            drawing.line(
-                panel,
-                rf"$\alpha_\mathrm{{LR}}$ = {fuel_onset(p):.4f}",
-                [fuel_onset(p)] * 2,
-                [0, critical],
-                "-.",
-                color=QUANTITIES["fuel_level"].colour,
-            )
-        panel.legend(loc="lower right", framealpha=1)
-    knee = below[np.diff(bulk_current(p, below), 2).argmin() + 1]
-    drawing.claims += [
-        Claim("At V₀ = 20 the onset estimate is α_LR ≈ 0.040 s⁻¹.", "α_LR", exactly(fuel_onset(p)), 0.0395, 0.0405),
-        Claim(
-            "The estimate predicts the onset quite accurately.",
-            "the α at which 𝒥 bends most, over α_LR",
-            exactly(knee / fuel_onset(p)),
-            0.9,
-            1.1,
-        ),
+def simulated_cut(
+    result: Dataset, quantity: str, limits: tuple[float, float], theories: Collection[str] = ()
+) -> tuple[Chart, Drawing]:
+    """A sweep along one parameter, over mean field and these theories."""
+    origin, (along,) = origin_of(result), map(str, result[quantity].dims)
+    x = parameter_axis(origin.parameters, along, *limits, False)
+    values = x.centres(_THEORY_POINTS)
+    curves = {name: curves_along(name, origin.parameters, along, values).get(quantity) for name in theories}
+    points = swept_points(result.sel({along: slice(*limits)}), along, quantity)
+    return cut_chart(quantity), cut_drawing(origin, x, quantity).omitting("here").adding(simulated=points, **curves)
+
+
+def _currents(results: Results) -> list[Panel]:
+    drawings = {V0: current_curve_drawing(Settings(replace(_OPEN_ENTRY, V0=V0))) for V0 in (300, 20)}
+    return [
+        Panel(f"V₀ = {V0} s⁻¹", CURRENT_CURVE, drawing.omitting("here", "beyond"), "upper left")
+        for V0, drawing in drawings.items()
     ]
 
 
-def _figure_4(drawing: Drawing, data: dict[str, Any]) -> None:
-    (panel,) = drawing.panels(1, 1, [r"$\alpha$ = 0.5 s$^{-1}$, $\beta$ = 0.1 s$^{-1}$, $N = \infty$"])
-    panel.set(xlabel="$V_0$ (s$^{-1}$)", ylabel=r"$T/\bar T$", xlim=(0, 102), ylim=(0, 1.05))
-    rates = np.linspace(0, 100, 500)
-    drawing.line(panel, "mean field", rates, mean_field_grid(_REFUELLING, V0=rates).fuel_level, "--", color=INK)
-    _simulated(drawing, panel, data["refuelling"], "fuel_level")
-    panel.legend(loc="lower right")
-    drawing.claims.append(
-        Claim(
-            "The fuel level saturates as V₀ grows.",
-            "T/T̄ at V₀ = 100",
-            _at(data["refuelling"], "fuel_level", V0=100),
-            0.98,
-        )
-    )
+def _onset_has_the_stated_value(p: Parameters) -> Finding:
+    return judge("The formula gives {} s⁻¹.", fuel_onset(p), 0.0395, 0.0405)
 
 
-def _figure_7(drawing: Drawing, data: dict[str, Any]) -> None:
-    titles = [rf"$V_0$ = {p.V0:g} s$^{{-1}}$, $\alpha_0$ = {p.alpha0:g} s$^{{-1}}$" for p in _WALLS.values()]
-    panels = drawing.panels(2, 2, titles * 2)
-    for wall_panel, density_panel, (name, p) in zip(panels[:2], panels[2:], _WALLS.items(), strict=True):
-        beta = np.linspace(0, mean_field(p).alpha_star, 1000)[1:]
-        wall_panel.set(xlabel=_BETA, ylabel="wall position $x$", xlim=(0, beta[-1]), ylim=(0, 1))
-        density_panel.set(xlabel=_BETA, ylabel=r"$\rho_\mathrm{HD}$", xlim=(0, beta[-1]), ylim=(0.5, 1))
-        x = mean_field_grid(p, beta=beta).wall_position
-        drawing.line(wall_panel, "mean field", beta, x, "--", color=INK)
-        _simulated(drawing, wall_panel, data[f"wall-{name}"], "wall_position", every=2)
-        drawing.line(density_panel, "mean field", beta, 1 - bulk_density(p, beta), "--", color=INK)
-        wall_panel.legend(loc="upper left")
-        falls = np.flatnonzero(np.diff(x) < 0)
-        if name == "ample":
-            drawing.claims.append(
-                Claim(
-                    "With ample fuel, x rises monotonically with β.",
-                    "share of the mean-field curve that falls",
-                    exactly(len(falls) / len(x)),
-                    0,
-                    0,
-                )
-            )
-        else:
-            drawing.claims.append(
-                Claim(
-                    "Short of fuel, x has a maximum at β ≈ 0.04 s⁻¹.",
-                    "that β in mean field",
-                    exactly(beta[falls[0]]),
-                    0.036,
-                    0.044,
-                )
-            )
-    turn = _difference(*(_at(data["wall-short"], "wall_position", beta=beta) for beta in (0.04, 0.055)))
-    drawing.claims.append(
-        Claim(
-            "Past the onset the wall moves back towards the entry.",
-            "simulated x at β = 0.04 less that at 0.055",
-            turn,
-            0,
-        )
-    )
+def _current_bends_at_the_onset(p: Parameters) -> Finding:
+    rates = np.linspace(0, mean_field(p).alpha_star, 400)
+    knee = rates[np.diff(bulk_current(p, rates), 2).argmin() + 1]
+    return judge("The mean-field current bends most at {} times the estimate.", knee / fuel_onset(p), 0.9, 1.1)
 
 
-def _figure_8(drawing: Drawing, data: dict[str, Any]) -> None:
-    result, beta = data["five-phases"], np.linspace(0, 0.1, 2001)[1:]
-    theory = mean_field_grid(_FIVE_PHASES, beta=beta)
-    edges = [0, *beta[1:][theory.phase[1:] != theory.phase[:-1]], beta[-1]]
-    phases = [name for name, _ in itertools.groupby(theory.phase)]
-    with_wall = [p for b in beta[9::10] if not wall_theory_obstacle(p := replace(_FIVE_PHASES, beta=b))]
-    walls = [wall_theory(p) for p in with_wall]
-
-    panels = drawing.panels(2, 2, ["density and fuel level", "current", "wall position", "entry rate"])
-    inset = panels[2].inset_axes((0.09, 0.42, 0.25, 0.4), xlim=(0.032, 0.048), ylim=(0, 0.06), label="c, inset")
-    inset.tick_params(labelsize=9)
-    labels = (r"$\rho$, $T/\bar T$", "$J$ (s$^{-1}$)", "$x$", r"$\alpha$ (s$^{-1}$)")
-    for panel, label, top in zip(panels, labels, (1, 0.04, 1, 0.08), strict=True):
-        panel.set(xlabel=_BETA, ylabel=label, xlim=(0, 0.1), ylim=(0, 1.15 * top))
-        for numeral, phase, left, right in zip(("I", "II", "III", "IV", "V"), phases, edges, edges[1:], strict=False):
-            panel.axvspan(left, right, color=PHASES[phase].colour, alpha=0.15, lw=0)
-            panel.text(
-                (left + right) / 2,
-                1.07 * top,
-                phase if panel is panels[1] else numeral,
-                ha="center",
-                va="center",
-                size=11,
-            )
-    for panel, name in zip([panels[0], *panels, inset], [*QUANTITIES, "wall_position"], strict=True):
-        first = name == "density"
-        drawing.line(
-            panel,
-            "mean field" if first else f"mean-field {name}",
-            beta,
-            getattr(theory, name),
-            "--",
-            first,
-            color=INK,
-            lw=1.5,
-            zorder=4,
-        )
-        if name in ("density", "wall_position"):
-            x, y = [p.beta for p in with_wall], [getattr(wall, name) for wall in walls]
-            drawing.line(panel, "wall theory", x, y, "-.", first, color=OVERLAYS["wall"].colour, lw=1.5, zorder=3)
-        _simulated(drawing, panel, result, name, QUANTITIES[name].label.lower())
-    drawing.line(panels[3], r"$\alpha = \beta$", [0, 0.08], [0, 0.08], ":", color=GREY)
-    panels[0].legend(loc="lower left", fontsize=11)
-    panels[3].legend(loc="lower right", fontsize=11)
-
-    def gap(cut: Any, **where: float) -> Estimate:
-        return _difference(
-            _at(cut, "density", **where), exactly(float(cut["density_theory"].sel(where, method="nearest")))
-        )
-
-    small, large = (gap(data[name], beta=0.05) for name in ("five-phases", "longer"))
-    drawing.claims += [
-        Claim(
-            "Raising β alone passes HD, SP, HD, SP and LD.",
-            f"mean-field phases on the cut: {', '.join(phases)}",
-            exactly(len(phases)),
-            5,
-            5,
-        ),
-        Claim(
-            "Phase III has the density of the HD phase.",
-            "simulated ρ at β = 0.05 less mean field's HD density",
-            small,
-            -0.03,
-            0.03,
-        ),
-        Claim(
-            "Mean field does well deep within a phase.",
-            "simulated ρ at β = 0.01 less mean field",
-            gap(result, beta=0.01),
-            -0.005,
-            0.005,
-        ),
-        Claim(
-            "The discrepancy shrinks as L grows.",
-            "|ρ − mean field| at β = 0.05: L = 500 less L = 2000",
-            Estimate(abs(small.mean) - abs(large.mean), math.hypot(small.error, large.error)),
-            0,
-        ),
-        Claim(
-            "Several lattices with scaled parameters behave as one.",
-            "ρ at β = 0.05: M = 3 less M = 1",
-            _difference(gap(data["several"], beta=0.05), small),
-            -0.03,
-            0.03,
-        ),
-    ]
+def _fuel_is_depleted(result: Dataset) -> Finding:
+    return judge("The simulated fuel level at V₀ = 30 is {}.", value_at(result, "fuel_level", V0=30), high=0.3)
 
 
-def _five_phases(effort: Effort) -> dict[str, Need]:
-    p, beta = _FIVE_PHASES, np.array([0.05])
-    return {
-        "five-phases": grid(effort, p, 3e6, 2e7, beta=np.arange(2, 81) * 0.00125),
-        "longer": grid(effort, replace(p, L=2000, N=2400, V0=80, T_bar=20_000, a=5e-5, b=200), 2e6, 1e7, beta=beta),
-        "several": grid(effort, replace(p, M=3, N=1800, V0=60), 1e6, 5e6, beta=beta),
-    }
+def _fuel_saturates(result: Dataset) -> Finding:
+    return judge("The simulated fuel level at V₀ = 100 is {}.", value_at(result, "fuel_level", V0=100), 0.98)
+
+
+def _walls(results: Results) -> list[Panel]:
+    walls, plateaus = [], []
+    for sweep, top in ((_AMPLE, 0.5), (_SHORT, 0.08)):
+        p = sweep.parameters
+        title = f"V₀ = {p.V0:g} s⁻¹, α₀ = {p.alpha0:g} s⁻¹"
+        chart, drawing = simulated_cut(results[sweep], "wall_position", (0, top), ["wall"])
+        walls.append(Panel(title, chart, drawing, "center left"))
+        beta = np.linspace(0, mean_field(p).alpha_star, 400)
+        dense = {"mean_field": Series(beta, 1 - bulk_density(p, beta))}
+        y = Axis("dense_plateau", "dense plateau 1 − 𝒟(β)", 0.5, 1.02)
+        plateaus.append(Panel(title, cut_chart("density"), Drawing(drawing.x, y, dense, Settings(p))))
+    return walls + plateaus
+
+
+def _wall_never_turns_back(result: Dataset) -> Finding:
+    """From each point to the one eight further on, so that a slow retreat outweighs the noise."""
+    x, error = result["wall_position"].values, result["wall_position_error"].values
+    retreats, errors = x[:-8] - x[8:], error[:-8] + error[8:]
+    worst = np.nanargmax(np.where(np.isfinite(errors), retreats, np.nan))
+    advance = Estimate(-float(retreats[worst]), float(errors[worst]))
+    return judge("Over any eight steps of β, the simulated wall advances by no less than {}.", advance, 0)
+
+
+def _wall_turns_at_the_onset(p: Parameters) -> Finding:
+    beta = np.linspace(0, mean_field(p).alpha_star, 1000)[1:]
+    first_fall = np.argmax(np.diff(mean_field_grid(p, beta=beta).wall_position) < 0)
+    return judge("In mean field the wall turns back at β = {} s⁻¹.", float(beta[first_fall]), 0.036, 0.044)
+
+
+def _wall_moves_back(result: Dataset) -> Finding:
+    retreat = difference(*(value_at(result, "wall_position", beta=beta) for beta in (0.04, 0.055)))
+    return judge("From β = 0.04 to 0.055 the simulated wall moves {} of the lattice towards the entry.", retreat, 0)
 
 
 FIGURES = {
     3: Figure(
         "The current against the entry rate",
-        "Mean field with unlimited particles. Slow refuelling caps the current from α_LR on.",
-        _figure_3,
+        "Mean field with unlimited particles. Slow refuelling caps the current from the onset α_LR on, and from α* on "
+        "it is the maximal current α*/2.",
+        _currents,
+        checks=[
+            Check(
+                "At V₀ = 20 the estimate of the onset is 0.040 s⁻¹.",
+                _onset_has_the_stated_value,
+                (_OPEN_ENTRY,),
+                Control("At V₀ = 21.", (replace(_OPEN_ENTRY, V0=21),)),
+            ),
+            Check(
+                "The estimate predicts the onset quite accurately.",
+                _current_bends_at_the_onset,
+                (_OPEN_ENTRY,),
+                Control("At V₀ = 100, where the onset is not at low density.", (replace(_OPEN_ENTRY, V0=100),)),
+            ),
+        ],
+        height=3.8,
     ),
     4: Figure(
         "The fuel level against the refuelling rate",
-        "The points are simulated; hollow ones have not settled.",
-        _figure_4,
-        lambda effort: {"refuelling": grid(effort, _REFUELLING, 2e5, V0=np.arange(5, 101, 5))},
+        "Hollow points have not settled. The fuel theory, which is not in the paper, rounds off the corner.",
+        lambda results: [
+            Panel(
+                "α = 0.5 s⁻¹, β = 0.1 s⁻¹, N = ∞",
+                *simulated_cut(results[_REFUELLING], "fuel_level", (0, 102), ["fuel"]),
+                "lower right",
+            )
+        ],
+        [_REFUELLING],
+        [
+            Check(
+                "For small V₀ the loaded carriers are depleted.",
+                _fuel_is_depleted,
+                (_REFUELLING,),
+                Control("At β = 0.01, where little flows.", (_OTHER_EXIT[0.01],)),
+            ),
+            Check(
+                "For large V₀ the carriers are practically all loaded.",
+                _fuel_saturates,
+                (_REFUELLING,),
+                Control("At β = 0.4, where much flows.", (_OTHER_EXIT[0.4],)),
+            ),
+        ],
+        columns=1,
+        height=4.4,
     ),
     7: Figure(
         "The wall and the dense plateau in the shock phase",
-        "N = 450. The paper's caption writes α for α₀. The points are simulated; hollow ones have not settled.",
-        _figure_7,
-        lambda effort: {
-            "wall-ample": grid(effort, _WALLS["ample"], 2e5, beta=np.arange(1, 41) * 0.01),
-            "wall-short": grid(effort, _WALLS["short"], 1e6, beta=np.arange(2, 61) * 0.00125),
-        },
-    ),
-    8: Figure(
-        "Five phases along β",
-        "α₀ = 0.08 s⁻¹, N = 600, V₀ = 20 s⁻¹. Points are simulated, and share random numbers; hollow ones have not "
-        "settled. At L = 500 the wall hovers near the entry through phase III, so the transitions are rounded. The "
-        "wall theory, which is not in the paper, accounts for that.",
-        _figure_8,
-        _five_phases,
+        "N = 450. Hollow points have not settled. The wall theory is not in the paper.",
+        _walls,
+        [_AMPLE, _SHORT],
+        [
+            Check(
+                "With ample fuel the wall moves steadily towards the exit as β rises.",
+                _wall_never_turns_back,
+                (_AMPLE,),
+                Control("On the cut with V₀ = 20.", (_SHORT,)),
+            ),
+            Check(
+                "Short of fuel, the wall's position has a maximum at β ≈ 0.04 s⁻¹.",
+                _wall_turns_at_the_onset,
+                (_SHORT.parameters,),
+                Control("At V₀ = 15.", (replace(_SHORT.parameters, V0=15),)),
+            ),
+            Check(
+                "Past the onset the wall moves back towards the entry.",
+                _wall_moves_back,
+                (_SHORT,),
+                Control("At V₀ = 300.", (_REFUELLED,)),
+            ),
+        ],
+        height=6,
     ),
 }

@@ -1,97 +1,90 @@
-"""What a figure hands to the report: an image, its data, and verdicts on the paper's claims."""
+"""A figure of the report: its panels, and its files."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import io
+import json
+import string
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-import pandas as pd
+import matplotlib
 from matplotlib.figure import Figure as Canvas
 
-from tasep_core import Estimate
+from tasep_core import __version__
 
-from .needs import Effort, Need
+from ..plots.chart import Chart, Drawing
+from ..plots.files import PRINT_STYLE, RENDERING, draw_on, table, tidy_blocks
+from .checks import Check
+from .running import Results
+from .simulations import Simulation
 
-
-class Claim(NamedTuple):
-    """A statement of the paper, a quantity that tests it, and the values of that quantity that bear it out."""
-
-    statement: str
-    quantity: str
-    measured: Estimate
-    low: float = -math.inf
-    high: float = math.inf
-
-    @property
-    def verdict(self) -> str:
-        """By where the measured value ± two errors lies: inside the range, outside it, or across its edge."""
-        least, most = (self.measured.mean + sign * 2 * self.measured.error for sign in (-1, 1))
-        if self.low <= least and most <= self.high:
-            return "agrees"
-        return "disagrees" if most < self.low or least > self.high else "undecided"
-
-    @property
-    def expected(self) -> str:
-        if self.low == self.high:
-            return f"{self.low:g}"
-        if math.isinf(self.low) or math.isinf(self.high):
-            return f"≤ {self.high:g}" if math.isinf(self.low) else f"≥ {self.low:g}"
-        return f"{self.low:g} to {self.high:g}"
+CSV_FORMAT_VERSION = 2
+_WIDTH_INCHES, _DOTS_PER_INCH = 9.6, 200  # 1920 pixels, for a slide
+_STYLE = PRINT_STYLE | {"font.size": 10, "axes.titlesize": 10, "svg.hashsalt": "tasep-lab"}  # the salt fixes the ids
 
 
-def exactly(value: float) -> Estimate:
-    return Estimate(float(value), 0.0)
+class Panel(NamedTuple):
+    """A chart of `tasep_app.plots` with its numbers. `legend` is a place that Matplotlib knows, or None."""
 
-
-def jackknife(statistic: Callable[[np.ndarray], float], rows: np.ndarray) -> Estimate:
-    """A function of the mean of independent rows, with its error from leaving out each of up to 20 groups."""
-    groups = np.array_split(np.arange(len(rows)), min(len(rows), 20))
-    values = np.array([statistic(np.delete(rows, group, axis=0).mean(axis=0)) for group in groups])
-    return Estimate(float(statistic(rows.mean(axis=0))), float(values.std() * math.sqrt(len(groups) - 1)))
-
-
-@dataclass
-class Drawing:
-    """A figure under construction. Whatever is plotted through it goes into its table too."""
-
-    canvas: Canvas
-    claims: list[Claim] = field(default_factory=list)
-    _tables: list[pd.DataFrame] = field(default_factory=list)
-
-    def panels(self, rows: int, columns: int, titles: list[str], **layout: Any) -> list[Any]:
-        axes = list(np.ravel(self.canvas.subplots(rows, columns, **layout)))
-        for letter, panel, title in zip("abcdef", axes, titles, strict=False):
-            panel.set_title(f"({letter}) {title}" if len(axes) > 1 else title, loc="left")
-            panel.set_label(letter)
-        return axes
-
-    def record(self, panel: Any, series: str, x: Any, y: Any, **more: Any) -> None:
-        names = {"x_name": panel.get_xlabel(), "y_name": panel.get_ylabel()}
-        self._tables.append(
-            pd.DataFrame({"panel": panel.get_label(), "series": series, **names, "x": x, "y": y, **more})
-        )
-
-    def line(self, panel: Any, series: str, x: Any, y: Any, style: str = "-", legend: bool = True, **look: Any) -> None:
-        self.record(panel, series, x, y)
-        panel.plot(x, y, style, label=series if legend else None, **look)
-
-    def points(self, panel: Any, series: str, x: Any, y: Any, error: Any, settled: Any, colour: str) -> None:
-        """Hollow where the run has not settled."""
-        x, y, error, settled = map(np.asarray, (x, y, error, settled))
-        self.record(panel, series, x, y, error=error, settled=settled)
-        for chosen, face, label in ((settled, colour, series), (~settled, "white", None)):
-            panel.errorbar(x[chosen], y[chosen], error[chosen], fmt="o", ms=4.5, color=colour, mfc=face, label=label)
-
-    @property
-    def table(self) -> pd.DataFrame | None:
-        return pd.concat(self._tables) if self._tables else None
+    title: str
+    chart: Chart
+    drawing: Drawing
+    legend: str | None = None
 
 
 class Figure(NamedTuple):
-    """`needs` names the simulations, and `draw` gets their results by those names. Figures may share one."""
+    """A figure of the paper, and the checks of what the paper says about it.
+
+    Attributes
+    ----------
+    panels : from the results of `simulations`, laid out in `columns`.
+    height : in inches.
+    sketch : draws a figure that holds no data.
+    """
 
     title: str
     caption: str
-    draw: Callable[[Drawing, dict[str, Any]], None]
-    needs: Callable[[Effort], dict[str, Need]] = lambda effort: {}
+    panels: Callable[[Results], list[Panel]] = lambda results: []
+    simulations: Sequence[Simulation] = ()
+    checks: Sequence[Check] = ()
+    columns: int = 2
+    height: float = 5.4
+    sketch: Callable[[Canvas], None] | None = None
+
+
+def files_of(figure: Figure, results: Results, quick: bool, seed: int) -> dict[str, bytes]:
+    """The figure as PNG, SVG and PDF, and its numbers as CSV, by suffix. They repeat to the byte."""
+    panels, files = figure.panels(results), {}
+    made_by = json.dumps({"seed": seed, "quick": quick, "tasep_lab_version": __version__})
+    metadata: dict[str, dict[str, Any]] = {
+        "png": {"Description": made_by},
+        "svg": {"Description": made_by, "Date": None},
+        "pdf": {"Subject": made_by, "CreationDate": None},
+    }
+    with RENDERING, matplotlib.rc_context(_STYLE):
+        canvas = Canvas((_WIDTH_INCHES, figure.height), _DOTS_PER_INCH, layout="constrained")
+        if figure.sketch:
+            figure.sketch(canvas)
+        for index, panel in enumerate(panels):
+            axes = canvas.add_subplot(-(-len(panels) // figure.columns), figure.columns, index + 1)
+            _draw(axes, panel, f"({string.ascii_lowercase[index]}) " * (len(panels) > 1))
+        for suffix, notes in metadata.items():
+            with io.BytesIO() as file:
+                canvas.savefig(file, format=suffix, metadata=notes)
+                files[suffix] = file.getvalue()
+    blocks = [
+        {"panel": letter} | block | {"quick": quick, "format_version": CSV_FORMAT_VERSION}
+        for letter, panel in zip(string.ascii_lowercase, panels, strict=False)
+        for block in tidy_blocks(panel.chart, panel.drawing)
+    ]
+    return files | ({"csv": table(blocks)} if blocks else {})
+
+
+def _draw(axes: Any, panel: Panel, prefix: str) -> None:
+    size = axes.figure.get_size_inches().copy()
+    draw_on(axes, panel.chart, panel.drawing)
+    axes.figure.set_size_inches(size)
+    axes.set(title="", aspect="auto")
+    axes.set_title(prefix + panel.title, loc="left")
+    if legend := axes.get_legend():
+        legend.set_visible(panel.legend is not None)
+        legend.set_loc(panel.legend or "best")
