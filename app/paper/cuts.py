@@ -20,7 +20,7 @@ from .figure import Figure, Panel
 from .running import Results
 from .simulations import Sweep, origin_of, value_at
 
-_THEORY_POINTS = 100
+_THEORY_POINTS, _MOST_LARGE_POINTS = 100, 35
 _OPEN_ENTRY = Parameters(N=inf, V0=20)
 _REFUELLING = Sweep("refuelling", Parameters(0.5, 0.1, inf), {"V0": np.arange(5, 101, 5)}, 2e5)
 _OTHER_EXIT = {
@@ -43,15 +43,20 @@ def simulated_cut(
     values = x.centres(_THEORY_POINTS)
     curves = {name: curves_along(name, origin.parameters, along, values).get(quantity) for name in theories}
     points = swept_points(result.sel({along: slice(*limits)}), along, quantity)
-    return cut_chart(quantity), cut_drawing(origin, x, quantity).omitting("here").adding(simulated=points, **curves)
+    chart = cut_chart(quantity)
+    if len(points.x) > _MOST_LARGE_POINTS:  # lest they hide the curves
+        layers = (replace(layer, width=3.2) if layer.kind == "points" else layer for layer in chart.layers)
+        chart = replace(chart, layers=tuple(layers))
+    return chart, cut_drawing(origin, x, quantity).omitting("here").adding(simulated=points, **curves)
 
 
 def _currents(results: Results) -> list[Panel]:
-    drawings = {V0: current_curve_drawing(Settings(replace(_OPEN_ENTRY, V0=V0))) for V0 in (300, 20)}
-    return [
-        Panel(f"V₀ = {V0} s⁻¹", CURRENT_CURVE, drawing.omitting("here", "beyond"), "upper left")
-        for V0, drawing in drawings.items()
-    ]
+    panels = []
+    for V0, legend in ((300, "upper left"), (20, "upper right")):
+        drawing = current_curve_drawing(Settings(replace(_OPEN_ENTRY, V0=V0))).omitting("here", "beyond")
+        named = replace(drawing.series["mean_field"], label="mean field")
+        panels.append(Panel(f"V₀ = {V0} s⁻¹", CURRENT_CURVE, drawing.adding(mean_field=named), legend))
+    return panels
 
 
 def _onset_has_the_stated_value(p: Parameters) -> Finding:

@@ -4,9 +4,12 @@ import io
 import json
 import string
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import matplotlib
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure as Canvas
 
 from tasep_core import __version__
@@ -67,10 +70,13 @@ def files_of(figure: Figure, results: Results, quick: bool, seed: int) -> dict[s
         for index, panel in enumerate(panels):
             axes = canvas.add_subplot(-(-len(panels) // figure.columns), figure.columns, index + 1)
             _draw(axes, panel, f"({string.ascii_lowercase[index]}) " * (len(panels) > 1))
+        if panels and panels[0].drawing.colours:
+            _add_colour_bar(canvas, panels[0])
         for suffix, notes in metadata.items():
             with io.BytesIO() as file:
                 canvas.savefig(file, format=suffix, metadata=notes)
                 files[suffix] = file.getvalue()
+            canvas.set_layout_engine("none")  # it is slow, and once is enough
     blocks = [
         {"panel": letter} | block | {"quick": quick, "format_version": CSV_FORMAT_VERSION}
         for letter, panel in zip(string.ascii_lowercase, panels, strict=False)
@@ -81,10 +87,18 @@ def files_of(figure: Figure, results: Results, quick: bool, seed: int) -> dict[s
 
 def _draw(axes: Any, panel: Panel, prefix: str) -> None:
     size = axes.figure.get_size_inches().copy()
-    draw_on(axes, panel.chart, panel.drawing)
+    draw_on(axes, replace(panel.chart, colour_label=""), panel.drawing)
     axes.figure.set_size_inches(size)
     axes.set(title="", aspect="auto")
     axes.set_title(prefix + panel.title, loc="left")
     if legend := axes.get_legend():
         legend.set_visible(panel.legend is not None)
         legend.set_loc(panel.legend or "best")
+
+
+def _add_colour_bar(canvas: Canvas, panel: Panel) -> None:
+    """One for all the maps of a figure, which share their scale."""
+    assert panel.drawing.colours
+    scale = Normalize(panel.drawing.colours.low, panel.drawing.colours.high)
+    colours = ListedColormap(next(layer.colours for layer in panel.chart.layers if layer.colours))
+    canvas.colorbar(ScalarMappable(scale, colours), ax=canvas.axes, label=panel.chart.colour_label, aspect=30, pad=0.02)

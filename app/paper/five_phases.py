@@ -46,7 +46,7 @@ _THREE_SITES = _control(
 def _panels(results: Results) -> list[Panel]:
     result, whole, middle = results[_CUT], (0, 0.1), (0.025, 0.0625)
     chart, wall = simulated_cut(result, "wall_position", middle, ["wall"])
-    return [
+    panels = [
         Panel("Density", *simulated_cut(result, "density", whole, ["wall"]), "lower left"),
         Panel("Fuel level", *simulated_cut(result, "fuel_level", whole, ["fuel"]), "lower left"),
         Panel("Current", *simulated_cut(result, "current", whole)),
@@ -54,6 +54,14 @@ def _panels(results: Results) -> list[Panel]:
         Panel("Wall position", *simulated_cut(result, "wall_position", whole, ["wall"])),
         Panel("Wall position in phases II and III", chart, replace(wall, y=wall.y._replace(low=0, high=0.07))),
     ]
+    return [panel._replace(drawing=_with_numerals(panel.drawing)) for panel in panels]
+
+
+def _with_numerals(drawing: Drawing) -> Drawing:
+    """The paper numbers the phases from the left."""
+    names = drawing.series["names"]
+    text = [f"{numeral}\n{phase}" for numeral, phase in zip(("I", "II", "III", "IV", "V"), names.text, strict=False)]
+    return drawing.adding(names=replace(names, text=text, y=[0.92] * len(text)))
 
 
 def _entry_over_exit(result: Dataset) -> tuple[Chart, Drawing]:
@@ -131,7 +139,7 @@ def _fuel_theory_is_close(result: Dataset) -> Finding:
 FIGURES = {
     8: Figure(
         "Five phases along β",
-        "α₀ = 0.08 s⁻¹, N = 600, V₀ = 20 s⁻¹. The bands are mean field's phases, I to V from the left. The points "
+        "α₀ = 0.08 s⁻¹, N = 600, V₀ = 20 s⁻¹. The bands are mean field's phases. The points "
         "share random numbers, and hollow ones have not settled. At L = 500 the transitions are rounded: α never "
         "quite comes down to β in phase II (d), and the wall hovers near the entry through phase III (f). The wall "
         "theory and the fuel theory are not in the paper.",

@@ -45,10 +45,7 @@ _PAIRS = {  # many and few particles, by V0
     )
     for V0, rates, samples in ((300, (0.4, 2.83), 256), (20, (0.07, 0.65), 1024))
 }
-_UNMATCHED = {
-    V0: spectra(f"pair-{V0}-sparse", Parameters(0.01, 1, 220, V0), 12, 256, control=True)
-    for V0 in _PAIRS
-}
+_UNMATCHED = {V0: spectra(f"pair-{V0}-sparse", Parameters(0.01, 1, 220, V0), 12, 256, control=True) for V0 in _PAIRS}
 _UNLIMITED = {
     V0: spectra(
         f"pair-{V0}-unlimited",

@@ -38,19 +38,22 @@ _AMPLE, _SHORT = (
     for V0, limit in _LIMITS.items()
 )
 _FIVE_SITES = {
-    V0: Sweep(
-        f"map-{V0}-five-sites",
-        Parameters(N=4, V0=V0 * 4 / 499, a=0.02, b=0.5, T_bar=50, L=5),
-        _square(limit, 25),
-        1e5 / limit,
-        is_control=True,
+    V0: tuple(
+        Sweep(
+            f"map-{V0}-{N}-five-sites",
+            Parameters(N=N, V0=V0 * 4 / 499, a=0.02, b=0.5, T_bar=50, L=5),
+            _square(limit, 19),
+            1e5 / limit,
+            is_control=True,
+        )
+        for N in (2, 4, 5)
     )
     for V0, limit in _LIMITS.items()
 }
 _OTHER_ONSET = {
     V0: Sweep(f"map-{V0}-coarse", Parameters(N=600, V0=V0), _square(0.112, 4), 3e5, is_control=True) for V0 in (10, 40)
 }
-_ON_FIVE_SITES = "On 5 sites, with N = 4 and the fuel scaled to match."
+_ON_FIVE_SITES = "On 5 sites, with N = 2, 4 and 5 and the fuel scaled to match."
 
 
 def _unlimited_fuel(N: int) -> Parameters:
@@ -201,7 +204,7 @@ FIGURES = {
         _AMPLE + _SHORT,
         [
             *(
-                Check(f"{claim}, at V₀ = {V0}.", test, maps, Control(_ON_FIVE_SITES, (_FIVE_SITES[V0],)))
+                Check(f"{claim}, at V₀ = {V0}.", test, maps, Control(_ON_FIVE_SITES, _FIVE_SITES[V0]))
                 for claim, test in (
                     ("Mean field predicts the boundaries very closely", _boundaries_coincide),
                     ("It predicts the density right up to them", _density_holds_at_boundaries),
@@ -238,6 +241,6 @@ FIGURES = {
             ),
         ],
         columns=3,
-        height=3.0,
+        height=3.1,
     ),
 }

@@ -8,7 +8,7 @@ from tasep_core import Estimate, Parameters
 from tasep_core.analysis.resampling import ratio
 from tasep_core.theory import noise_spectrum, shock_spectrum
 
-from ..plots.comparisons import Case, overlaid, with_inverse_square
+from ..plots.comparisons import Case, overlaid, times_omega_squared, with_inverse_square
 from ..plots.fluctuations import SPECTRUM
 from .checks import Check, Control, Finding, judge
 from .figure import Figure, Panel
@@ -33,11 +33,12 @@ def _panels(results: Results) -> list[Panel]:
         Case(f"β = {beta} s⁻¹", colour, drawing_of(results[replicas], 10))
         for (beta, replicas), colour in zip(_SHOCKS.items(), _COLOURS, strict=True)
     ]
-    panels = []
+    panels, flattened = [], []
     for title, theory in (("Against the paper's Lorentzian", "lorentzian"), ("Against the noise theory", "noise")):
         chart, drawing = overlaid(SPECTRUM, cases, ("simulated", theory))
         panels.append(Panel(title, *with_inverse_square(chart, drawing, 0.001, 0.02), "lower left"))
-    return panels
+        flattened.append(Panel("The same, times ω²", *times_omega_squared(chart, drawing)))
+    return panels + flattened
 
 
 def _over_lorentzian(ensemble: Ensemble, low: float, high: float) -> Finding:
@@ -117,6 +118,6 @@ FIGURES = {
                 "extension",
             ),
         ],
-        height=4.8,
+        height=7.6,
     ),
 }

@@ -44,3 +44,13 @@ def with_inverse_square(chart: Chart, drawing: Drawing, low: float, high: float)
     height = 3 * max((s.y * s.x**2)[(s.x >= low) & (s.x <= high)].max() for s in spectra)
     ends, guide = np.array([low, high]), Layer("inverse_square", "line", "ω⁻²", GREY, width=1.5, source="guide")
     return replace(chart, layers=(*chart.layers, guide)), drawing.adding(inverse_square=Series(ends, height / ends**2))
+
+
+def times_omega_squared(chart: Chart, drawing: Drawing) -> tuple[Chart, Drawing]:
+    """Spectra as ω²I, which spreads out curves that all fall as ω⁻²."""
+    series = {
+        name: replace(s, y=s.y * s.x**2, error=None if s.error is None else s.error * s.x**2)
+        for name, s in drawing.series.items()
+    }
+    y = Axis("omega_squared_power", "ω²I(ω) (s⁻¹)", 0, 1)
+    return chart, replace(drawing, series=series, y=y).scaled(chart, "log")

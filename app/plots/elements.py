@@ -85,6 +85,11 @@ def _name_renderer(name: str, plot: Any, element: hv.Element) -> None:
     plot.handles["glyph_renderer"].name = name
 
 
+def _put_on_plates(colour: str, plot: Any, element: hv.Element) -> None:
+    for text in plot.handles["artist"]:
+        text.set_bbox({"boxstyle": "round,pad=0.2", "facecolor": colour, "linewidth": 0})
+
+
 def _styled(layer: Layer, part: str, c: Columns, axes: list[hv.Dimension]) -> tuple[hv.Element, Options, Options]:
     """The element, and its options for Bokeh and for Matplotlib."""
     colour, width, (x, y) = layer.colour, layer.width, axes
@@ -113,7 +118,7 @@ def _styled(layer: Layer, part: str, c: Columns, axes: list[hv.Dimension]) -> tu
             return (
                 hv.Polygons(rings, [x, y]),
                 {"fill_color": colour, "fill_alpha": layer.alpha, "line_color": None},
-                {"facecolor": colour, "alpha": layer.alpha, "linewidth": 0},
+                {"color": colour, "alpha": layer.alpha, "linewidth": 0},
             )
         case "text":
             plate = layer.outline
@@ -121,7 +126,8 @@ def _styled(layer: Layer, part: str, c: Columns, axes: list[hv.Dimension]) -> tu
                 hv.Labels((c["x"], c["y"], c["text"]), [x, y], "text"),
                 {"text_color": colour, "text_font_size": f"{width}px", "text_font_style": "bold"}
                 | ({"background_fill_color": plate, "border_radius": 4} if plate else {}),
-                {"color": colour, "size": width * _POINTS_PER_PIXEL, "weight": "bold"},
+                {"color": colour, "size": width * _POINTS_PER_PIXEL, "weight": "bold"}
+                | ({"hooks": [partial(_put_on_plates, plate)]} if plate else {}),
             )
         case "cells":
             cells = hv.Rectangles(

@@ -12,7 +12,7 @@ from tasep_core.parameters import RANGES
 from tasep_core.tables import csv_bytes
 
 from .chart import Chart, Drawing, Series
-from .numbers import parameter_line
+from .numbers import parameter_line, power_of_ten
 
 CSV_FORMAT_VERSION = 1
 RENDERING = threading.Lock()  # HoloViews keeps its options in global tables
@@ -100,14 +100,16 @@ def _pixels(series: Series, drawing: Drawing) -> dict[str, Any]:
 def draw_on(axes: Any, chart: Chart, drawing: Drawing, **options: Any) -> None:
     """Render into Matplotlib axes, with these HoloViews plot options. Hold `RENDERING`, and apply `PRINT_STYLE`."""
     import holoviews as hv
+    from matplotlib.ticker import LogFormatter
 
     from .elements import overlay
 
     plot = overlay(chart, drawing)
     hv.Store.renderers["matplotlib"].get_plot(plot, fig=axes.figure, axis=axes, **options)
     for scale in (axes.xaxis, axes.yaxis):
-        for label in scale.get_ticklabels(which="both"):
-            label.set_parse_math(True)  # powers of ten
+        if scale.get_scale() == "log":  # Matplotlib's own powers of ten need the mathematics that PRINT_STYLE turns off
+            scale.set_major_formatter(lambda value, _: power_of_ten(round(np.log10(value))))
+            scale.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
 
 
 def vector_figure(chart: Chart, drawing: Drawing, kind: str, small_print: str) -> bytes:

@@ -161,7 +161,10 @@ def carriers_drawing(origin: Settings, loaded: Distribution, theory: FuelTheory 
         spacing = np.gradient(law.values.astype(float)) if len(law.values) > 1 else 1
         series["fuel"] = Series(law.values, law.probability / spacing)
         note += f"Fuel theory gives {number(law.variance / law.mean if law.mean else math.nan)}."
-    return fitted_to_data(CARRIERS, replace(EMPTY["carriers"], series=series, origin=origin, note=note))
+    drawing = fitted_to_data(CARRIERS, replace(EMPTY["carriers"], series=series, origin=origin, note=note))
+    return replace(
+        drawing, x=drawing.x._replace(high=min(drawing.x.high, p.T_bar + 0.02 * (p.T_bar - drawing.x.low) + 1))
+    )
 
 
 def fitted_to_data(chart: Chart, drawing: Drawing) -> Drawing:

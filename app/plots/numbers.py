@@ -23,7 +23,12 @@ def number(value: float, digits: int = 3, *, keep_zeros: bool = False) -> str:
     text = f"{rounded:,.{max(digits - 1 - int(power), 0)}f}" if plain else mantissa
     if "." in text and (value == 0 or not keep_zeros):
         text = text.rstrip("0").rstrip(".")
-    return text.replace("-", "−") + ("" if plain else f"×10{str(int(power)).translate(_RAISED)}")
+    return text.replace("-", "−") + ("" if plain else f"×{power_of_ten(int(power))}")
+
+
+def power_of_ten(exponent: int) -> str:
+    """Such as 10⁻³."""
+    return f"10{str(exponent).translate(_RAISED)}"
 
 
 def with_error(estimate: Estimate) -> str:
@@ -34,6 +39,8 @@ def with_error(estimate: Estimate) -> str:
     if error == 0:
         return f"{number(mean, 6)} ± 0"
     last = math.floor(math.log10(error / 3.5))  # the power of ten of the last digit
+    if last > -_MOST_DECIMALS:  # rounding may add a digit, as from 0.996 to 1.00
+        mean, error = round(mean, -last), round(error, -last)
 
     def digits(value: float) -> int:
         return max(math.floor(math.log10(abs(value))) - last + 1, 1) if value else 1
@@ -50,7 +57,7 @@ def typed(value: float) -> str:
     if value == 0 or _PLAIN_FROM <= value < _PLAIN_BELOW:
         return format_number(value)
     mantissa, _, power = np.format_float_scientific(value, trim="-").partition("e")
-    return f"{mantissa}×10{str(int(power)).translate(_RAISED)}"
+    return f"{mantissa}×{power_of_ten(int(power))}"
 
 
 def parameter_line(parameters: Parameters, *without: str) -> str:

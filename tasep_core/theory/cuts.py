@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..parameters import RANGES, Parameters
+from ..parameters import RANGES, Parameters, require_uniform
 from ..ranges import Range, quote
 from .bulk import mean_field_grid
-from .scope import require_uniform_lattice
 
 AXIS_PARAMETERS = ("alpha0", "beta", "N", "V0", "a", "b", "T_bar")
 _COUNT = Range("n", 2, 100_000, whole=True)
@@ -124,7 +123,7 @@ def _fill_gaps(values: np.ndarray, n: int, log: bool) -> np.ndarray:
 
 def _phases_along(parameters: Parameters, axis: Axis) -> tuple[list[str], np.ndarray]:
     """The phases in turn, and the shares of the axis at which they start and end."""
-    require_uniform_lattice(parameters, "The phase diagram")
+    require_uniform(parameters, "The phase diagram")
 
     def phase_at(shares: np.ndarray) -> np.ndarray:
         return mean_field_grid(parameters, **{axis.name: axis.inside_at(shares)}).phase

@@ -17,17 +17,20 @@ import numpy as np
 
 from ..analysis.distributions import Distribution
 from ..compiling import inlined, kernel
-from ..parameters import Parameters
+from ..parameters import Parameters, require_uniform
 from ..rates import Record, as_rates, entry_rate, refuel_rate
 from .bulk import mean_field
 from .grid_chain import coarse_steps, stationary_law
-from .scope import require_uniform_lattice
 
 _SEARCH_NODES = 24, 16  # rows are values of T, and columns of n
-_FINE_ROWS, _FINE_COLUMNS = (64, 1000), 28
+_FINE_ROWS, _FINE_COLUMNS = (64, 1000), (28, 72)
+_WORK = 2.4e7  # rows × columns³, about 10 ms
 _NEGLIGIBLE_TAIL = 1e-5
+_MOST_WIDENINGS = 4
 _MOST_VALUES = 100_000
 _SHORTEST_LATTICE = 20
+
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ def fuel_theory(parameters: Parameters) -> FuelTheory:
     ``.fuel_level`` and ``.distribution``, with a ``.caveat`` where they are not to be trusted.
     """
     p = parameters
-    require_uniform_lattice(p, "The fuel theory")
+    require_uniform(p, "The fuel theory")
     state = mean_field(p)
     if state.current == 0 or math.isinf(p.V0):
         return FuelTheory(state.fuel_level, Distribution(np.array([round(state.fuel_level * p.T_bar)]), np.ones(1)))
@@ -90,28 +93,36 @@ def _between_ld_and_sp(p: Parameters) -> bool:
 def _solve(p: Parameters) -> tuple[np.ndarray, np.ndarray, bool]:
     """Values of T, their probabilities, and whether the grid was fine enough.
 
-    Coarse grids close in on where the chain lives, and fine ones follow.
+    Coarse grids close in on the likely values of T and n, and fine ones follow.
     """
-    rates = as_rates([p])
-    spans = [(0.0, float(p.T_bar)), (0.0, float(min((p.L * p.M + 1) // 2, p.N)))]
-    rows, columns = _SEARCH_NODES
-    while True:
-        # V changes within b of the full tank, so the nodes crowd toward it.
-        loaded = p.T_bar - _nodes(p.T_bar - spans[0][1], p.T_bar - spans[0][0], rows)[::-1]
-        minority = _nodes(*spans[1], columns)
-        steps = np.empty((loaded.size, minority.size, 4))
-        _fill_steps(rates, loaded, minority, steps)
-        law = stationary_law(steps)
-        wider, spans = spans, [_support(loaded, law.sum(axis=1)), _support(minority, law.sum(axis=0))]
-        if any(high - low < (top - bottom) / 2 for (low, high), (bottom, top) in zip(spans, wider, strict=True)):
-            continue
+    limits = [(0.0, float(p.T_bar)), (0.0, float(min((p.L * p.M + 1) // 2, p.N)))]
+    spans, wider = limits, None
+    while wider is None or any(np.ptp(new) < np.ptp(old) / 2 for new, old in zip(spans, wider, strict=True)):
+        loaded, minority = _marginals(p, spans, *_SEARCH_NODES)
+        wider, spans = spans, [_support(loaded), _support(minority)]
+    for _ in range(_MOST_WIDENINGS):
         # A fluctuation of n makes √n·L/2 hops before it leaves. Nodes Δ apart add about 0.4Δ/(√n·L/2) to the
         # variance of a slow T, as a share.
-        needed = (spans[0][1] - spans[0][0]) / (math.sqrt(max(minority @ law.sum(axis=0), 1)) * p.L / 2)
-        if columns == _FINE_COLUMNS:
-            return loaded, law.sum(axis=1), needed < 0.5 * rows
-        columns = _FINE_COLUMNS
+        needed = np.ptp(spans[0]) / (math.sqrt(max(minority.mean, 1)) * p.L / 2)
         rows = int(np.clip(25 * needed, *_FINE_ROWS))
+        # A fast T has a peak for each column, so it gets the most.
+        loaded, minority = _marginals(p, spans, rows, int(np.clip((_WORK / rows) ** (1 / 3), *_FINE_COLUMNS)))
+        wider = [_widened(law, limit) for law, limit in zip((loaded, minority), limits, strict=True)]
+        if wider == spans:
+            break
+        spans = wider
+    return loaded.values, loaded.probability, needed < 0.5 * rows
+
+
+def _marginals(p: Parameters, spans: list[Span], rows: int, columns: int) -> tuple[Distribution, Distribution]:
+    """The chain's stationary laws of T and of n, on a grid over these spans."""
+    # V changes within b of the full tank, so the nodes crowd toward it.
+    loaded = p.T_bar - _nodes(p.T_bar - spans[0][1], p.T_bar - spans[0][0], rows)[::-1]
+    minority = _nodes(*spans[1], columns)
+    steps = np.empty((loaded.size, minority.size, 4))
+    _fill_steps(as_rates([p]), loaded, minority, steps)
+    law = stationary_law(steps)
+    return Distribution(loaded, law.sum(axis=1)), Distribution(minority, law.sum(axis=0))
 
 
 def _nodes(low: float, high: float, count: int) -> np.ndarray:
@@ -122,10 +133,17 @@ def _nodes(low: float, high: float, count: int) -> np.ndarray:
     return low + np.arange(count) + np.rint(spare * (1 - (count - 1) / (high - low)))
 
 
-def _support(nodes: np.ndarray, probability: np.ndarray) -> tuple[float, float]:
+def _support(law: Distribution) -> Span:
     """The span that holds all but the tails, with a node to spare on each side."""
-    first, last = np.searchsorted(probability.cumsum(), [_NEGLIGIBLE_TAIL, 1 - _NEGLIGIBLE_TAIL])
-    return nodes[max(first - 1, 0)], nodes[min(last + 1, nodes.size - 1)]
+    first, last = np.searchsorted(law.probability.cumsum(), [_NEGLIGIBLE_TAIL, 1 - _NEGLIGIBLE_TAIL])
+    return float(law.values[max(first - 1, 0)]), float(law.values[min(last + 1, law.values.size - 1)])
+
+
+def _widened(law: Distribution, limits: Span) -> Span:
+    """The span of the nodes, a quarter longer at each end where the coarse grids cut off a tail."""
+    low, high = law.values[[0, -1]]
+    below, above = math.ceil((high - low) / 4) * (law.probability[[0, -1]] > 10 * _NEGLIGIBLE_TAIL)
+    return float(max(low - below, limits[0])), float(min(high + above, limits[1]))
 
 
 def _every_number(nodes: np.ndarray, probability: np.ndarray) -> Distribution:

@@ -16,17 +16,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..compiling import kernel
-from ..parameters import Parameters
+from ..parameters import Parameters, require_uniform
 from ..ranges import Range
 from ..rates import checked_array
 from .bulk import mean_field
-from .scope import require_uniform_lattice
 from .sites import stationary_sites
 
 _OMEGA = Range("omega", -1e30, 1e30)
 _INTERVAL = Range("interval", 0, 1e15, above_low=True)
 _ALIASES = 4  # on each side; the rest are summed as a tail ∝ 1/ω²
 _PER_DECADE = 60
+_SPARSE = 0.03  # of particles in LD and holes in HD; below it they hardly meet
 _SITE_STEPS_PER_CALL = 2_000_000  # so that Ctrl-C is noticed
 
 
@@ -83,6 +83,8 @@ class NoiseSpectrum(np.ndarray):
         free_wall = (1 - 2 * state.plateau) ** 2 / (12 * self.parameters.M)
         if self.variance > (free_wall if state.phase == "SP" else 1 / 12):
             return "The wall reaches the ends of the lattice, so the noise theory is too high at low frequencies."
+        if state.phase in ("LD", "HD") and state.current > 0 and state.plateau > _SPARSE:
+            return "At this density the dips of the noise theory are too deep: it lacks their nonlinear damping."
         return None
 
     def __getitem__(self, index: Any) -> Any:
@@ -114,7 +116,7 @@ def noise_spectrum(parameters: Parameters, omega: ArrayLike, *, interval: float 
     -------
     An array of I(ω) in the shape of `omega`, with ``.variance``, ``.correlation_time`` and ``.caveat``.
     """
-    require_uniform_lattice(parameters, "The noise theory")
+    require_uniform(parameters, "The noise theory")
     frequencies = checked_array(_OMEGA, omega).astype(float)
     sampling = None if interval is None else 2 * math.pi / _INTERVAL.check(interval)
     system = _linearise(parameters)

@@ -45,6 +45,13 @@ def test_the_distribution_is_far_wider_than_poisson_at_the_onset_and_near_it_whe
     assert starved.distribution.variance == pytest.approx(starved.distribution.mean, rel=0.1)
 
 
+@pytest.mark.parametrize("change", [{"alpha0": 0.045}, {"alpha0": 0.04, "M": 4, "V0": 80}])
+def test_the_grid_leaves_no_ripples_and_cuts_off_no_tail(change):
+    probability = fuel_theory(replace(ONSET, **change)).distribution.probability
+    assert np.abs(np.diff(probability)).sum() < 2.2 * probability.max()  # 2 for a single smooth peak
+    assert probability[[0, -1]].max() < 0.01 * probability.max()
+
+
 def test_many_lattices_approach_mean_field():
     p = replace(ONSET, M=10_000, V0=2e5, T_bar=5_000_000, a=2e-7, b=50_000)
     assert fuel_theory(p).fuel_level == pytest.approx(mean_field(p).fuel_level, abs=1e-3)

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy.linalg import solve_continuous_lyapunov
 
-from tasep_core import Parameters, time_series
+from tasep_core import Layout, Parameters, Track, time_series
 from tasep_core.analysis import power_spectrum
-from tasep_core.theory import noise_spectrum, shock_spectrum, stationary_sites
+from tasep_core.theory import fuel_theory, noise_spectrum, phase_spans, shock_spectrum, stationary_sites
 from tests.support import SIGMAS, plain
 
 SMALL = Parameters(0.3, 0.15, 20, 3, a=0.02, b=5, T_bar=50, L=24)
@@ -117,9 +117,21 @@ def test_a_tank_that_is_always_full_is_unlimited_fuel(change):
 def test_it_says_where_it_fails():
     assert noise_spectrum(Parameters(), []).caveat is None
     assert "maximal current" in noise_spectrum(plain(1, 1), []).caveat
+    assert noise_spectrum(plain(0.01, 1), []).caveat is None
+    assert "too deep" in noise_spectrum(plain(1, 0.2), []).caveat
     free = noise_spectrum(plain(0.3, 0.3), [])
     assert free.variance == inf
     assert "wall" in free.caveat
+
+
+@pytest.mark.parametrize(
+    "theory",
+    [fuel_theory, lambda p: noise_spectrum(p, 1), lambda p: phase_spans(p, "beta", 0, 1)],
+    ids=["fuel", "noise", "phases"],
+)
+def test_a_layout_is_refused(theory):
+    with pytest.raises(ValueError, match="uniform lattices only"):
+        theory(Parameters(layout=Layout([Track([1.0, 0.1, 1.0])])))
 
 
 def test_the_result_serves_as_an_array():
