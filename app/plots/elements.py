@@ -118,7 +118,7 @@ def _styled(layer: Layer, part: str, c: Columns, axes: list[hv.Dimension]) -> tu
             return (
                 hv.Polygons(rings, [x, y]),
                 {"fill_color": colour, "fill_alpha": layer.alpha, "line_color": None},
-                {"color": colour, "alpha": layer.alpha, "linewidth": 0},
+                tone | {"facecolor": colour, "linewidth": 0},  # each has a default that would win over the other
             )
         case "text":
             plate = layer.outline

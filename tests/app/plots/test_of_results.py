@@ -7,8 +7,10 @@ import holoviews as hv
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from matplotlib.colors import to_hex
 
 from tasep_app import plots
+from tasep_app.plots.palette import PHASES
 from tasep_core import Parameters, mean_field, measure, sweep, time_series
 from tasep_core.theory import mean_field_profile, wall_theory
 
@@ -40,6 +42,13 @@ def test_a_profile_draws_the_measurement_over_mean_field():
 def test_a_cut_of_the_plain_tasep_follows_the_known_densities():
     line = drawn(plots.cut(Parameters(0.3, 0.5, inf, inf), "beta"), "mean_field")
     assert line["y"] == pytest.approx(np.where(line["x"] < 0.3, 1 - line["x"], 0.3))
+
+
+def test_matplotlib_gives_a_phase_its_own_colour():
+    figure = hv.render(plots.phase_plane(Parameters(N=200)), backend="matplotlib")
+    fills = [to_hex(area.get_facecolor()[0]) for area in figure.axes[0].collections[:2]]
+    pyplot.close(figure)
+    assert fills == [PHASES["LD"].colour, PHASES["SP"].colour]
 
 
 def test_a_cut_draws_a_theory_only_where_it_applies():
