@@ -8,7 +8,7 @@ import numpy as np
 from tasep_core import Parameters, measure, starting_state
 from tasep_core.simulation.lanes_recording import LanesRecording
 from tasep_core.simulation.recording import Schedule
-from tasep_core.theory import evolve_sites, exact_tasep, noise_spectrum, stationary_sites, wall_theory
+from tasep_core.theory import evolve_sites, exact_tasep, fuel_theory, noise_spectrum, stationary_sites, wall_theory
 
 from ..experiment.experiment import Experiment
 from ..experiment.observables import BUILT_IN
@@ -34,6 +34,7 @@ def _run_every_kernel() -> None:
     evolve_sites(p, 1.0)
     exact_tasep(Parameters(N=inf, V0=inf, L=10))
     noise_spectrum(p, [0.1])
+    fuel_theory(Parameters(N=9, V0=1, T_bar=50, L=10))
 
 
 def _render_usual_plots() -> None:
