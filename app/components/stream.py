@@ -84,7 +84,7 @@ class Stream:
             self._frames = asyncio.create_task(self._run())
 
     def _draw(self) -> None:
-        messages_per_receipt = 4 if self.experiment.workers.crowded else 2
+        messages_per_receipt = 6 if self.experiment.workers.crowded else 2
         for page in list(self._pages.values()):
             page.update(messages_per_receipt)
 
@@ -97,6 +97,7 @@ class Stream:
         while self._frame_is_wanted:
             if self.experiment.running and (early := self._next_frame_at - monotonic()) > 0.002:
                 await asyncio.sleep(early)
+                self.experiment.workers.note_delay(monotonic() - self._next_frame_at)
                 continue
             interval = self.experiment.workers.frame_interval()
             self._next_frame_at = max(self._next_frame_at, monotonic() - interval / 4) + interval

@@ -10,7 +10,10 @@ from typing import Any
 
 from tasep_core.sweeps.backends import Backend, available_cores, open_backend
 
-_FRAMES_PER_RUN, _FRAMES_PER_CORE, _FEWEST_FRAMES = 20, 170, 2  # per second
+_MOST_FRAMES, _FEWEST_FRAMES = 20, 3.4  # per second, for one run
+_LEAST_BUDGET, _GREATEST_BUDGET = 110.0, 280.0  # frames per second, for all runs of a process
+_TOLERATED_DELAY = 0.02  # seconds by which frames may begin late on average; sliders wait about three times as long
+_CROWD = 12  # runs
 _LONGEST_SLICE = 0.04  # seconds for which one experiment may hold a thread
 _CORES_FOR_FRAMES = 0.75  # of each core, in a crowd
 _COUNTED_FOR = 1.0  # seconds after its last frame, a run no longer counts as watched
@@ -31,7 +34,8 @@ class Workers:
         self.local = Backend(paced, threads, _LONGEST_SLICE)
         self._last_frames: dict[int, tuple[float, bool]] = {}
         self._watched = self._falling_short = 0
-        self._counted_at = 0.0
+        self._counted_at = self._delay = 0.0
+        self._budget = _GREATEST_BUDGET
 
     @contextmanager
     def for_simulations(self) -> Iterator[Backend]:
@@ -46,14 +50,19 @@ class Workers:
         """Count `run` as watched, and say whether it wanted more computing time than it got."""
         self._last_frames[id(run)] = time.monotonic(), fell_short
 
+    def note_delay(self, seconds: float) -> None:
+        """By how much the event loop was late for a frame. The budget of frames shrinks until it keeps up."""
+        self._delay += 0.03 * (min(seconds, 0.25) - self._delay)
+
     @property
     def crowded(self) -> bool:
-        return self.frame_interval() > 1.5 / _FRAMES_PER_RUN
+        self._count()
+        return self._watched > _CROWD
 
     def frame_interval(self) -> float:
         """Seconds between one run's frames: longer under load. One process sends frames from one core."""
         self._count()
-        return min(max(self._watched / _FRAMES_PER_CORE, 1 / _FRAMES_PER_RUN), 1 / _FEWEST_FRAMES)
+        return min(max(self._watched / self._budget, 1 / _MOST_FRAMES), 1 / _FEWEST_FRAMES)
 
     def time_slice(self, interval: float) -> float:
         """Seconds of computing per frame. Runs that want more than they get share some cores equally."""
@@ -72,6 +81,8 @@ class Workers:
         now = time.monotonic()
         if now - self._counted_at > 0.2:
             self._counted_at = now
+            change = 0.95 if self._delay > _TOLERATED_DELAY else 1.03
+            self._budget = min(max(change * self._budget, _LEAST_BUDGET), _GREATEST_BUDGET)
             recent = {run: last for run, last in self._last_frames.copy().items() if now - last[0] < _COUNTED_FOR}
             self._last_frames, self._watched = recent, len(recent)
             self._falling_short = sum(fell_short for _, fell_short in recent.values())

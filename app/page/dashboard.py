@@ -59,8 +59,9 @@ class Dashboard(Composite):
 
     def _complete(self, whole_page: bool) -> dict[str, Any]:
         ex = self.experiment
-        self._bodies = {name: box(sizing_mode="stretch_width", visible=False) for name in self._tabs}
-        self._cut = box(sizing_mode="stretch_width")
+        self._main = box(sizing_mode="stretch_width")
+        self._bodies: dict[str, Any] = {}
+        self._cut: Any = None
         self._usual: dict[str, Any] = {}
         self._scene_parts: dict[str, SceneParts | None] = {}
         self._controls = components.Controls(ex)
@@ -75,7 +76,7 @@ class Dashboard(Composite):
             "controls": self._controls,
             "clock": Clock(ex),
             "summary": Summary(ex),
-            "content": box(*self._bodies.values(), self._cut, sizing_mode="stretch_width"),
+            "content": self._main,
         }
 
     def _embedded(self, link: Link) -> dict[str, Any]:
@@ -91,15 +92,21 @@ class Dashboard(Composite):
     def _show_tab(self, *events: Any) -> None:
         """Tabs and the cut are built when first wanted: a new visitor then costs the server a third as much."""
         page, tab = self.page, self._tabs[self.page.tab]
+        if page.tab not in self._bodies:
+            self._bodies[page.tab] = box(sizing_mode="stretch_width")
         for name, body in self._bodies.items():
             body.visible = name == page.tab
         first, body = SceneParts.of(page.player.scene, page.tab), self._bodies[page.tab]
         if not len(body) or first != self._scene_parts[page.tab]:
             self._scene_parts[page.tab] = first
             body.objects = first.build(self.experiment, self._usual_content) if first else [self._usual_content()]
-        self._cut.visible = with_cut = tab.with_cut and (first is None or first.with_theory)
-        if with_cut and not len(self._cut) and (page.below_the_fold or page.tab == "theory"):
-            self._cut.append(components.Cut(self.experiment))
+        with_cut = tab.with_cut and (first is None or first.with_theory)
+        if with_cut and self._cut is None and (page.below_the_fold or page.tab == "theory"):
+            self._cut = components.Cut(self.experiment).content
+        if self._cut is not None:
+            self._cut.visible = with_cut
+        if len(parts := [*self._bodies.values(), *[self._cut] * (self._cut is not None)]) > len(self._main):
+            self._main.objects = parts
 
     def _usual_content(self) -> Any:
         if (name := self.page.tab) not in self._usual:

@@ -66,6 +66,7 @@ def serve(
     asyncio.run(answer_while(warm_up, sockets, hosting.prefix))
     # Full collections then skip the libraries, and the event loop waits 1 ms for the GIL, not 5.
     gc.freeze()
+    gc.set_threshold(20_000)  # a visitor's page is 8,000 objects that all stay
     gc.enable()
     sys.setswitchinterval(0.001)
     seats = Seats(hosting.max_visitors, hosting.processes)
