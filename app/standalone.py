@@ -14,7 +14,7 @@ from .experiment.limits import Limits
 from .experiment.observables import Observable
 from .experiment.workers import own_workers
 from .page.dashboard import Dashboard
-from .page.link import Link
+from .page.link import Link, linkable
 from .page.site import Site
 from .page.tabs import TABS, Tab, own_tab
 
@@ -30,7 +30,7 @@ class StandaloneDashboard(Dashboard):
         """
         from .server import serve_in_background
 
-        return f"{serve_in_background()}?{self.experiment.settings.to_query()}"
+        return f"{serve_in_background()}?{linkable(self.experiment.settings).to_query()}"
 
 
 def dashboard(

@@ -75,6 +75,12 @@ def tanks_of(parameters: Parameters) -> Tanks:
     return Tanks(capacity, without_negligible(greatest), p.b * (shares / shares.sum()))
 
 
+@lru_cache(maxsize=64)
+def carriers(parameters: Parameters) -> int:
+    """The carriers of all fuels: T̄, but for the rounding of each fuel's share."""
+    return int(tanks_of(parameters).capacity.sum()) if parameters.layout else parameters.T_bar
+
+
 def without_negligible(rates: np.ndarray | float) -> np.ndarray:
     """Zero for each rate that is too small ever to act."""
     return np.where(np.less(rates, NEGLIGIBLE), 0.0, rates)

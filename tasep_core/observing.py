@@ -3,6 +3,7 @@
 import numpy as np
 
 from .analysis.error_bars import Estimate, integrated_time, standard_error
+from .layout_rates import layout_arrays
 from .rates import supplies
 from .simulation.single import Simulation
 from .summary import Summary
@@ -11,8 +12,18 @@ _TIMES_FOR_AN_ERROR = 12  # correlation times in a run, as in `summarise`
 
 
 def present_currents(run: Simulation) -> np.ndarray:
-    """The rate of hops per bond on each lattice at this moment: aT·Σ n_j(1 − n_{j+1})/(L − 1)."""
+    """The rate of hops per bond on each lattice at this moment: aT·Σ n_j(1 − n_{j+1})/(L − 1).
+
+    With a layout it is one number, the mean over all lattices.
+    """
     p, sites = run.parameters, run.occupancy
+    if p.layout:
+        listed, levels, total = layout_arrays(p.layout), np.array(list(run.fuel_levels.values())), 0.0
+        for first, L, lattices in zip(listed.starts, listed.lengths, run.track_occupancy, strict=False):
+            free = lattices > np.pad(lattices, ((0, 0), (0, p.layout.footprint)))[:, p.layout.footprint :]
+            hops = slice(first, first + L - 1)
+            total += free[:, :-1].sum(axis=0) @ (listed.speeds[hops] * levels[listed.fuels[hops]]) / (L - 1)
+        return np.array([p.a * p.T_bar * total / p.M])
     return p.a * run.loaded * (sites[:, :-1] > sites[:, 1:]).sum(axis=1) / (p.L - 1)
 
 

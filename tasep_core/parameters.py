@@ -108,7 +108,7 @@ def layout_obstacle(parameters: Parameters, what: str) -> str | None:
     """Why `what`, which holds for uniform lattices only, does not apply, or None if there is no layout."""
     if check_parameters(parameters).layout is None:
         return None
-    return f"{what} holds for uniform lattices only, and these parameters have a layout. mean_field takes layouts."
+    return f"{what} holds for uniform lattices only, not for a layout."
 
 
 def require_uniform(parameters: Parameters, what: str) -> None:

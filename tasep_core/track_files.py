@@ -132,7 +132,7 @@ def suggested_parameters(layout: Layout) -> Parameters:
     """Parameters to start from, with unlimited particles.
 
     Without fuels the speeds are rates in 1/s, fuel is unlimited, and α0 is low enough for few collisions. With fuels,
-    a mean codon takes 0.1 s, α0 is 0.15/s, and the fuel in most demand needs about three quarters of its refuelling.
+    a mean codon takes 0.1 s, α0 is 0.15/s, β is 2/s, and the scarcest fuel needs three quarters of its refuelling.
 
     Parameters
     ----------
@@ -147,7 +147,7 @@ def suggested_parameters(layout: Layout) -> Parameters:
         moving = listed.speeds[listed.speeds > 0]
         typical = len(moving) / (1 / moving).sum() if len(moving) else 1.0
         return Parameters(_rounded(0.2 * typical / layout.footprint), 1, math.inf, math.inf, layout=layout)
-    p = Parameters(0.15, 10, math.inf, 1, 0.002, 500, 5000, layout=layout)
+    p = Parameters(0.15, 2, math.inf, 1, 0.002, 500, 5000, layout=layout)
     entries, rate = p.alpha0 * listed.entries, p.a * p.T_bar
     currents = entries / (1 + layout.footprint * entries / rate)  # each entry blocks the next for ℓ hops
     shares = tanks_of(p).greatest_rate

@@ -2,10 +2,11 @@
 
 import hashlib
 import json
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import accumulate, islice
 from typing import Any
 
 import numpy as np
@@ -167,6 +168,19 @@ class Layout(_ComparedByDigest):
     def lattices(self) -> int:
         """The number of copies of all tracks."""
         return sum(track.copies for track in self.tracks)
+
+    @cached_property
+    def shape(self) -> tuple[object, ...]:
+        """What cannot change during a run: the footprint, the fuels' names, and each track's length and copies."""
+        return self.footprint, self.fuel_names, tuple((track.L, track.copies) for track in self.tracks)
+
+    def first_lattice(self, track: int) -> int:
+        """The row, in arrays with one per lattice, of a track's first copy. Both count from 0."""
+        return sum(earlier.copies for earlier in self.tracks[:track])
+
+    def track_of(self, lattice: int) -> int:
+        """The number of the track of which this lattice is a copy."""
+        return bisect_right(list(accumulate(track.copies for track in self.tracks)), lattice)
 
     @property
     def fuel_names(self) -> tuple[str, ...]:

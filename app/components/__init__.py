@@ -9,6 +9,9 @@ from .profile import Kymograph, Profile
 from .readouts import Readouts
 from .theory_plots import CurrentCurve, FuelCurve, PhasePlane
 from .time_plot import TimePlot
+from .track_editor import TrackEditor
+from .track_loader import TrackLoader
+from .track_tables import FuelBars, TrackTable
 from .transport import Transport
 
 __all__ = [
@@ -18,6 +21,7 @@ __all__ = [
     "CutPlot",
     "FluctuationPlot",
     "Fluctuations",
+    "FuelBars",
     "FuelCurve",
     "Kymograph",
     "Lattice",
@@ -26,5 +30,8 @@ __all__ = [
     "Profile",
     "Readouts",
     "TimePlot",
+    "TrackEditor",
+    "TrackLoader",
+    "TrackTable",
     "Transport",
 ]

@@ -10,10 +10,11 @@ from tasep_core.ranges import quote
 from ..experiment.axis_choice import AxisChoice
 from ..experiment.experiment import Experiment
 from ..plots.chart import Drawing, Series
-from ..plots.cuts import CUT_OVERLAYS, cut_chart, cut_drawing, swept_points
+from ..plots.cuts import CUT_OVERLAYS, cut_chart, cut_drawing, layout_curves, swept_points
 from ..plots.numbers import differences, number
 from ..plots.palette import PARAMETERS, QUANTITIES
 from ..plots.planes import without
+from ..plots.track_names import track_name
 from .assets import HERE, style
 from .axis_editor import AxisEditor
 from .legend import draw_switches, legend_sample
@@ -132,13 +133,14 @@ class CutPlot(PlotCard):
             *measured,
             studies.overlays_on_cut(self.quantity),
             studies.pinned.get("cut"),
+            _solved_cut(ex),
         )
 
     def drawing(self) -> Drawing:
         ex = self.experiment
         drawing = _present_cut(ex, self.quantity).adding(**ex.studies.overlays_on_cut(self.quantity))
         pinned = ex.studies.pinned.get("cut", {}).get(self.quantity)
-        if not pinned or pinned.x.name != drawing.x.name:
+        if not pinned or pinned.x.name != drawing.x.name or "mean_field" not in pinned.series:
             return drawing
         label = f"pinned: {differences(pinned.origin.parameters, ex.parameters, drawing.x.name) or 'these settings'}"
         points = pinned.series.get("simulated") or pinned.series.get("live_run")
@@ -151,10 +153,16 @@ class CutPlot(PlotCard):
         move_to(self.experiment, (self.experiment.studies.cut_axis,), (x,))
 
 
+def _solved_cut(ex: Experiment) -> Any:
+    return ex.layout and ex.studies.layout_phases("cut", ex.parameters, ex.studies.cut_axis)
+
+
 def _present_cut(ex: Experiment, quantity: str) -> Drawing:
     """Mean field, and those measured points that are for the present parameters."""
     axis, sweep = ex.studies.cut_axis, ex.slider_sweep
-    drawing = cut_drawing(ex.settings, axis, quantity)
+    drawing = cut_drawing(ex.settings, axis, quantity, ex.layout and layout_curves(axis, _solved_cut(ex)))
+    if ex.layout and len(ex.layout.tracks) > 1:
+        drawing = replace(drawing, note=f"All tracks together, over the phases of {track_name(ex.layout, ex.track)}.")
     if (swept := ex.studies.result("cut")) and ex.studies.matches("cut"):
         drawing = drawing.adding(
             simulated=replace(swept_points(swept.result, axis.name, quantity), origin=swept.settings)

@@ -77,8 +77,9 @@ class LatticePicture {
     const pitch = height / rows
     const gap = rows > 1 && pitch > 5 ? 2 : 0
     for (let row = 0; row < rows; row++) {
-      pen.fillRect(0, 1 + row * pitch, width, pitch - gap)
-      pen.drawImage(this.strips, 0, row, pixels.width, 1, 0, 1 + row * pitch, width, pitch - gap)
+      const share = this.picture.lengths?.[row] ?? 1
+      pen.fillRect(0, 1 + row * pitch, share * width, pitch - gap)
+      pen.drawImage(this.strips, 0, row, share * pixels.width, 1, 0, 1 + row * pitch, share * width, pitch - gap)
     }
   }
 
@@ -110,6 +111,15 @@ class LatticePicture {
       pen.fill()
       pen.globalAlpha = 1
     }
+
+    const { particles = [], slow = [], footprint } = this.picture
+    for (const site of particles) {
+      pen.beginPath()
+      pen.roundRect((site - first + 0.5) * pitch - radius, middle - radius, (footprint - 1) * pitch + 2 * radius, 2 * radius, radius)
+      pen.fill()
+    }
+    pen.fillStyle = look.slow
+    for (const site of slow) pen.fillRect((site - first + 0.5) * pitch - radius, middle + radius + 1.5, 2 * radius, 3)
 
     Object.assign(pen, { fillStyle: look.muted, font: `${0.9 * look.size}px ${look.font}` })
     for (const [i, label] of [`site ${first + 1}`, "entry → hops → exit", `site ${first + count}`].entries()) {

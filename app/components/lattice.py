@@ -5,13 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from tasep_core import Layout
 from tasep_core.analysis import find_walls
+from tasep_core.layout_rates import carriers
 from tasep_core.ranges import Range
 
 from ..experiment.experiment import Experiment
 from ..experiment.frame import Frame
-from ..experiment.history import shades
+from ..experiment.history import covered, shades
+from ..experiment.observables import remembered_mean_field
 from ..experiment.single_events import can_follow, what_happened
+from ..plots.track_names import track_name
 from .assets import HERE, es_module, style
 from .live import LiveComponent
 from .templates import markup
@@ -19,6 +23,7 @@ from .view import View
 
 _STRIP_COLUMNS, _CLOSE_UP_SITES = 1000, 60
 _SLACK = 10  # sites; a phone shows about 25
+_SLOW = 0.5  # a site is marked below this share of the median speed
 
 
 class Lattice(LiveComponent):
@@ -38,10 +43,15 @@ class Lattice(LiveComponent):
 
     def draw(self, view: View) -> None:
         ex, frame = self.experiment, self.experiment.frame
-        if view.changed("lattices", ex.M, ex.lattice):
-            view.show("lattices", ex.M > 1)
-            view.keep("options", "lattice", [("mean", "mean"), *((f"lattice {i}", i) for i in range(1, ex.M + 1))])
-            view.call("value", "lattice", "mean" if ex.lattice is None else ex.lattice + 1)
+        if view.changed("lattices", ex.M, ex.lattice, layout := ex.layout):
+            options: list[Any] = [("mean", "mean"), *((f"lattice {i}", i) for i in range(1, ex.M + 1))]
+            chosen = "mean" if ex.lattice is None else ex.lattice + 1
+            if layout:
+                options = [(track_name(layout, n), layout.first_lattice(n) + 1) for n in range(len(layout.tracks))]
+                chosen = layout.first_lattice(ex.track) + 1
+            view.show("lattices", len(options) > 1 and ex.M > 1)
+            view.keep("options", "lattice", options)
+            view.call("value", "lattice", chosen)
         if not view.changed("picture", frame, view.memory.get("close_up"), ex.single_events):
             return
         view.show("event", singly := ex.single_events and can_follow(frame.settings.parameters))
@@ -63,15 +73,13 @@ def _draw_strips(view: View, frame: Frame) -> None:
     p, chosen = frame.settings.parameters, view.memory.get("close_up")
     middle = where_to_look(frame, view.memory.get("middle")) if chosen is None else round(p.L * chosen)
     view.memory["middle"] = middle
-    first = max(min(middle - _CLOSE_UP_SITES // 2, p.L - _CLOSE_UP_SITES), 0)
-    picture = {
-        "strips": shades(frame.occupancy, _STRIP_COLUMNS),
-        "closeUp": shades(frame.chosen(frame.occupancy[:, first : first + _CLOSE_UP_SITES]), _CLOSE_UP_SITES),
-        "first": first,
-        "sites": p.L,
-        "rows": p.M,
-        "chosen": frame.lattice,
-    }
+    first = max(min(middle - _CLOSE_UP_SITES // 2, frame.sites_shown - _CLOSE_UP_SITES), 0)
+    picture = {"first": first, "sites": p.L, "rows": p.M, "chosen": frame.lattice}
+    if p.layout:
+        picture |= _picture_of_tracks(frame, p.layout, first)
+    else:
+        close = frame.chosen(frame.occupancy[:, first : first + _CLOSE_UP_SITES])
+        picture |= {"strips": shades(frame.occupancy, _STRIP_COLUMNS), "closeUp": shades(close, _CLOSE_UP_SITES)}
     view.call("picture", "", picture)
 
 
@@ -96,8 +104,8 @@ def _draw_gauges(view: View, frame: Frame) -> None:
     else:
         view.text("reservoir", "∞" if math.isinf(p.N) else f"{reservoir:,} of {p.N:,}")
         view.value("reservoir", 1 if math.isinf(p.N) else round(reservoir / max(p.N, 1), 2))
-    view.text("tank", f"{frame.loaded:,} of {p.T_bar:,}")
-    view.value("tank", round(frame.loaded / p.T_bar, 2))
+    view.text("tank", f"{frame.loaded:,} of {carriers(p):,}")
+    view.value("tank", round(frame.loaded / carriers(p), 2))
 
 
 def where_to_look(frame: Frame, before: int | None = None) -> int:
@@ -105,7 +113,10 @@ def where_to_look(frame: Frame, before: int | None = None) -> int:
 
     On a lattice that started empty it is the leading particle, and then the end of the queue while that grows; the
     close-up stays at `before` until they are some way off. Later it is theory's wall, or else the entry.
+    With a layout it is the site that limits the flow.
     """
+    if (p := frame.settings.parameters).layout:
+        return 0 if frame.hidden else remembered_mean_field(p).tracks[frame.track].limiting_site
     L, wall = frame.settings.parameters.L, frame.changes[-1].expected["wall_position"]
     action = None
     if frame.settings.start == "empty" and not frame.chosen(frame.long_run)[-1] > 0:  # none has reached the exit
@@ -117,3 +128,19 @@ def where_to_look(frame: Frame, before: int | None = None) -> int:
     if action is None:
         return 0 if math.isnan(wall) else round(L * wall)
     return before if before is not None and abs(action - before) <= _SLACK else action
+
+
+def _picture_of_tracks(frame: Frame, layout: Layout, first: int) -> dict[str, Any]:
+    """The strips show what is covered. The close-up is of one copy, with the particles that reach into it."""
+    row, track, L = frame.lattice or 0, layout.tracks[frame.track], frame.settings.parameters.L
+    shown = slice(first, min(first + _CLOSE_UP_SITES, track.L))
+    standing = np.flatnonzero(frame.occupancy[row, : shown.stop])
+    return {
+        "strips": shades(covered(frame.occupancy, layout.footprint), _STRIP_COLUMNS),
+        "lengths": [each.L / L for each in layout.tracks for _ in range(each.copies)],
+        "closeUp": np.zeros(shown.stop - first, np.uint8),
+        "particles": standing[standing > first - layout.footprint],
+        "footprint": layout.footprint,
+        "slow": first + np.flatnonzero(np.less(track.speeds[shown], _SLOW * np.median(track.speeds))),
+        "chosen": row,
+    }

@@ -8,7 +8,7 @@ export const pictures = new Set()
 
 export function readLook(element) {
   const style = getComputedStyle(element)
-  const colours = ["ink", "muted", "grid", "edge", "card", "particle", "fuel", "marked"].map((name) => [name, style.getPropertyValue(`--${name}`).trim()])
+  const colours = ["ink", "muted", "grid", "edge", "card", "particle", "fuel", "marked", "slow"].map((name) => [name, style.getPropertyValue(`--${name}`).trim()])
   const size = Number.parseFloat(style.fontSize)
   return { ...Object.fromEntries(colours), size, font: style.fontFamily, scale: size / 13 }
 }

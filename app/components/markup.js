@@ -107,6 +107,12 @@ export function saveFile(name, blob) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
 }
 
+/** A file for the server. One byte past its limit is enough for it to refuse a file of any size. */
+export async function inBase64(blob, most) {
+  const bytes = new Uint8Array(await blob.slice(0, most + 1).arrayBuffer())
+  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""))
+}
+
 export function render(context) {
   new LiveView(context)
 }

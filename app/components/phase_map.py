@@ -15,7 +15,7 @@ from ..plots.axes import Axis
 from ..plots.chart import Drawing
 from ..plots.files import caption
 from ..plots.numbers import number, parameter_line
-from ..plots.planes import MAP_QUANTITIES, map_chart, map_drawing, point
+from ..plots.planes import MAP_QUANTITIES, map_chart, map_drawing, phase_series, point
 from .assets import HERE
 from .axis_editor import AxisEditor
 from .plot_card import PlotCard
@@ -101,9 +101,11 @@ class MapPlot(PlotCard):
         """Drawing the cells and boundaries can take a tenth of a second, so that is done in the background."""
         ex, swept = self.experiment, self.experiment.studies.result("map")
         if swept and [axis.name for axis in swept.axes] == [choice.name for choice in ex.map_axes]:
-            subject = swept.settings, *swept.axes, swept, self.quantity
+            subject: tuple[Any, ...] = swept.settings, *swept.axes, swept, self.quantity
         else:
             subject = ex.settings, *ex.studies.map_axes, None, self.quantity
+        if (p := subject[0].parameters).layout:
+            subject += (ex.studies.layout_phases("map", p, *subject[1:3]),)
         if drawn := ex.studies.solved(
             "map drawing", subject, lambda study: study.publish(study.compute(_drawn, *subject))
         ):
@@ -146,8 +148,10 @@ class MapPlot(PlotCard):
         self.experiment.studies.start("map")
 
 
-def _drawn(origin: Any, x: Axis, y: Axis, swept: Swept | None, quantity: str) -> tuple[Any, Drawing]:
-    drawing = map_drawing(origin, x, y, swept.result if swept else None, quantity)
+def _drawn(origin: Any, x: Axis, y: Axis, swept: Swept | None, quantity: str, found: Any = None) -> tuple[Any, Drawing]:
+    """`found` is what has been solved of a layout's phases."""
+    phases = None if origin.parameters.layout is None else phase_series(found, x, y) if found else {}
+    drawing = map_drawing(origin, x, y, swept.result if swept else None, quantity, phases)
     return map_chart(quantity), drawing
 
 

@@ -23,6 +23,10 @@ class PlotCard {
         this.showZoom()
       }),
       layer: inLine((name, layer) => this.plot.setLayer(name, layer)),
+      notes: inLine((_, notes) => {
+        this.notes = notes
+        if (this.plot) this.plot.notes = notes
+      }),
       rows: inLine((name, rows) => this.addRows(name, rows)),
     })
     view.removed.signal.addEventListener("abort", inLine(() => this.removePlot()))
@@ -41,6 +45,7 @@ class PlotCard {
     this.removePlot()
     Object.assign(this, { plot, name })
     plot.figure.name = name
+    plot.notes = this.notes ?? []
     this.restyle()
     pictures.add(this)
     for (const range of Object.values(plot.ranges)) range.change.connect(() => this.showZoom())

@@ -13,6 +13,7 @@ globalThis.tasepHover = (figure, hit) => plots.get(figure).describe(hit)
 export class Plot {
   layers = new Map() // by name: the last { label, parts }
   axes = null
+  notes = [] // what hovering adds for each site
 
   static async embed(blueprint, root) {
     const item = JSON.parse(blueprint.replaceAll('"chart-', `"chart${++made}-`))
@@ -120,7 +121,7 @@ export class Plot {
     if (columns.image) [across, up, more] = [Math.round(x), y, `occupancy: ${number(shadeAt(columns, x, y) / 255, 2)}`]
     const error = columns.error ? ` ± ${number(columns.error[index], 2)}` : ""
     const title = layer.label + (part.endsWith(" unsettled") ? ", not settled" : "")
-    const lines = [title, `${this.axes.x.label}: ${number(across, 5)}`, `${this.axes.y.label}: ${number(up)}${error}`, more]
+    const lines = [title, `${this.axes.x.label}: ${number(across, 5)}`, `${this.axes.y.label}: ${number(up)}${error}`, more, this.notes[Math.round(across) - 1]]
     return lines.filter(Boolean).join("\n")
   }
 

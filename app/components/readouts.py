@@ -5,6 +5,7 @@ from typing import Any
 
 from ..experiment.experiment import Experiment
 from ..experiment.exports import table_csv
+from ..experiment.layout_wording import layout_sentence, layout_title
 from ..experiment.wording import hidden_note, phase_title, size_caveat, what_limits_the_flow
 from ..plots.numbers import number, with_error
 from ..plots.palette import GREY, PHASES
@@ -64,20 +65,24 @@ class Summary(_Words):
         super().__init__(experiment, markup=text, **params)
 
     def draw(self, view: View) -> None:
-        ex, p = self.experiment, self.experiment.parameters
+        ex, p, theory = self.experiment, self.experiment.theory_parameters, self.experiment.theory
+        track = min(ex.track, len(p.layout.tracks) - 1) if p.layout else 0
         # Until the first frame with new parameters, the tense stays as it was.
-        if not view.changed("summary", p, arrived := ex.frame.arrived, ex.hidden):
+        if not view.changed("summary", p, track, arrived := ex.frame.arrived, ex.hidden):
             return
         if ex.hidden:
-            view.keep("attribute", "phase", ("style", f"--phase: {GREY}"))
-            for name, text in zip(("phase", "sentence", "caveat"), (*hidden_note(ex.hidden), ""), strict=True):
-                view.explained(name, text)
+            state, flows, words = None, False, (*hidden_note(ex.hidden), "")
+        elif p.layout:
+            state, flows = theory.tracks[track], theory.converged and theory.tracks[track].current
+            words = layout_title(theory, track), layout_sentence(p, theory, track, arrived), ""
         else:
-            colour = PHASES[ex.theory.phase].colour if ex.theory.current else GREY
-            view.keep("attribute", "phase", ("style", f"--phase: {colour}"))
-            view.explained("phase", phase_title(p, ex.theory))
-            view.explained("sentence", what_limits_the_flow(p, ex.theory, arrived))
-            view.explained("caveat", size_caveat(p))
+            state, flows = theory, theory.current
+            words = phase_title(p, theory), what_limits_the_flow(p, theory, arrived), size_caveat(p)
+        view.keep(
+            "attribute", "phase", ("style", f"--phase: {PHASES[state.phase].colour if state and flows else GREY}")
+        )
+        for name, text in zip(("phase", "sentence", "caveat"), words, strict=True):
+            view.explained(name, text)
 
 
 class Notice(_Words):
@@ -113,11 +118,11 @@ class Table(_Words):
 
     def draw(self, view: View) -> None:
         ex = self.experiment
-        if view.changed("theory", ex.parameters, tuple(ex.time_plots), ex.hidden):
+        if view.changed("theory", ex.theory_parameters, tuple(ex.time_plots), ex.hidden):
             view.show("theory", not ex.hidden)
             for name, observable in ex.observables.items():
-                value = observable.expected(ex.parameters)
-                theory = _absent(name) if math.isnan(value) else number(value, 4, keep_zeros=True)
+                value = observable.expected(ex.theory_parameters)
+                theory = _absent(name, ex) if math.isnan(value) else number(value, 4, keep_zeros=True)
                 view.text(f"{name}-theory", "" if ex.hidden else theory)
                 view.value(f"plot-{name}", name in ex.time_plots)
         report = ex.frame.report if ex.frame.settings.parameters == ex.parameters else None
@@ -125,7 +130,7 @@ class Table(_Words):
             return
         for name in ex.observables:
             estimate = report and report.estimates[name]
-            measured = "…" if not estimate else _absent(name) if math.isnan(estimate.mean) else with_error(estimate)
+            measured = "…" if not estimate else _absent(name, ex) if math.isnan(estimate.mean) else with_error(estimate)
             view.text(f"{name}-measured", measured)
         status = "Still settling: no average yet."
         if report:
@@ -142,5 +147,5 @@ class Table(_Words):
         view.call("save", "tasep-table.csv", table_csv(self.experiment.frame))
 
 
-def _absent(name: str) -> str:
-    return "no wall" if name == "wall_position" else "–"
+def _absent(name: str, ex: Experiment) -> str:
+    return "no wall" if name == "wall_position" and not ex.layout else "–"

@@ -1,5 +1,6 @@
 """Plots of mean field alone, which follow the sliders at once."""
 
+from dataclasses import replace
 from typing import Any
 
 from tasep_core.parameters import RANGES
@@ -9,7 +10,8 @@ from ..experiment.experiment import Experiment
 from ..plots.axes import Axis, parameter_axis
 from ..plots.chart import Drawing
 from ..plots.cuts import CURRENT_CURVE, FUEL_CURVE, current_curve_drawing, fuel_curve_drawing
-from ..plots.planes import PLANE, plane_drawing
+from ..plots.planes import PLANE, SOLVING, phase_series, plane_drawing
+from ..plots.track_names import track_name
 from .plot_card import PlotCard
 from .view import View
 
@@ -30,8 +32,17 @@ class PhasePlane(_OfTheParameters):
     def __init__(self, experiment: Experiment, **params: Any) -> None:
         super().__init__(experiment, PLANE, **params)
 
+    def inputs(self) -> tuple[Any, ...]:
+        ex = self.experiment
+        return *super().inputs(), ex.layout and ex.studies.layout_phases("plane", ex.parameters, *self._axes())
+
     def drawing(self) -> Drawing:
-        return plane_drawing(self.experiment.settings, *self._axes())
+        ex, (x, y), found = self.experiment, self._axes(), self.inputs()[-1]
+        if ex.layout is None:
+            return plane_drawing(ex.settings, x, y)
+        drawing = plane_drawing(ex.settings, x, y, phase_series(found, x, y) if found else {})
+        note = f"The phases of {track_name(ex.layout, ex.track)}." * (len(ex.layout.tracks) > 1)
+        return replace(drawing, obstacle="" if found else SOLVING, note=note)
 
     def do_click(self, view: View, x: float, y: float) -> None:
         move_to(self.experiment, self._axes(), (x, y))

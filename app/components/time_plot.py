@@ -13,7 +13,7 @@ from ..experiment.experiment import Experiment
 from ..experiment.frame import Frame
 from ..plots.axes import Axis
 from ..plots.chart import Drawing, Series, joined, upright
-from ..plots.profiles import TIME_BEFORE_NOW
+from ..plots.profiles import NO_WALL_WITH_A_LAYOUT, TIME_BEFORE_NOW
 from ..plots.time_courses import time_chart, value_axis
 from .live import require_experiment
 from .plot_card import PlotCard
@@ -66,7 +66,8 @@ class TimePlot(PlotCard):
             series,
             frame.settings,
             note=fuel if isinstance(fuel, str) else "",
-            obstacle="no wall" * (name == "wall_position" and _has_no_wall(frame)),
+            obstacle=(NO_WALL_WITH_A_LAYOUT if frame.settings.parameters.layout else "no wall")
+            * (name == "wall_position" and _has_no_wall(frame)),
             follows_data=self.observable.range is None,
         )
 

@@ -3,15 +3,17 @@
 import math
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from tasep_core import Estimate, Simulation
+from tasep_core.layout_summary import summarise_layout
 from tasep_core.observing import estimate_beside
 from tasep_core.rates import as_rates
 from tasep_core.simulation.recording import COLUMNS
-from tasep_core.summary import QUANTITIES, WALL_SEEN_SHARE, summarise
+from tasep_core.summary import QUANTITIES, WALL_SEEN_SHARE, Summary, summarise
 
 from .observables import Observable
 
@@ -24,11 +26,17 @@ Samples = Mapping[str, tuple[np.ndarray, np.ndarray]]  # by observable: its valu
 
 @dataclass(frozen=True)
 class Report:
-    """Means over all lattices and the last `span` model seconds, by observable. A mean is nan if there was none."""
+    """Means over all lattices and the last `span` model seconds, by observable. A mean is nan if there was none.
+
+    With a layout there are also the density and the current of one copy of each track, and each fuel's level.
+    """
 
     estimates: Mapping[str, Estimate]
     span: float
     settled: bool
+    track_densities: tuple[Estimate, ...] = ()
+    track_currents: tuple[Estimate, ...] = ()
+    fuel_levels: Mapping[str, Estimate] = field(default_factory=dict)
 
 
 class Averages:
@@ -72,10 +80,11 @@ class Averages:
         # Error bars need equal intervals, and frames come at any times.
         grid = np.linspace(0, self.span, min(max(len(rows), _FEWEST_INTERVALS), _KEPT) + 1)
         totals = np.array([np.interp(grid, rows[:, 0] - rows[0, 0], column) for column in rows.T[1:]])
-        means = dict(zip(self._observables, (np.diff(totals) / grid[1]).reshape(-1, 3, len(grid) - 1), strict=True))
+        of_observables, of_parts = np.split(np.diff(totals) / grid[1], [3 * len(self._observables)])
+        means = dict(zip(self._observables, of_observables.reshape(-1, 3, len(grid) - 1), strict=True))
 
         usual = np.column_stack([*(means[name][0] for name in QUANTITIES), means["wall_position"][2]])
-        summary = summarise(usual.reshape(-1, COLUMNS, 1), self.span, as_rates([self._run.parameters]))
+        summary, parts = self._summarised(usual.reshape(-1, COLUMNS, 1), of_parts.T, len(rows) >= _FEWEST_INTERVALS)
         estimates = dict(
             zip(QUANTITIES, map(Estimate, summary.mean[:, 0].tolist(), summary.error[:, 0].tolist()), strict=True)
         )
@@ -88,15 +97,30 @@ class Averages:
                 estimates[name] = estimate_beside(mean + (value - mean * known) / known.mean(), self.span, summary)
         # With few samples, the intervals above are interpolated between them and show no true scatter.
         if len(rows) < _FEWEST_INTERVALS:
-            return Report({name: Estimate(e.mean, math.nan) for name, e in estimates.items()}, self.span, False)
-        return Report(estimates, self.span, bool(summary.settled[0]))
+            return Report({name: Estimate(e.mean, math.nan) for name, e in estimates.items()}, self.span, False, *parts)
+        return Report(estimates, self.span, bool(summary.settled[0]), *parts)
+
+    def _summarised(
+        self, series: np.ndarray, of_parts: np.ndarray, with_errors: bool
+    ) -> tuple[Summary, tuple[Any, ...]]:
+        """The whole system's summary, and the last fields of a `Report`."""
+        p = self._run.parameters
+        if p.layout is None:
+            return summarise(series, self.span, as_rates([p])), ()
+        density, current, fuel = np.split(of_parts, len(p.layout.tracks) * np.array([1, 2]), axis=1)
+        overall, *each = summarise_layout(series, density, current, fuel, self.span, p)
+        densities, currents, levels = (
+            tuple(Estimate(mean, error if with_errors else math.nan) for mean, error in table.T.tolist())
+            for table in each
+        )
+        return overall, (densities, currents, dict(zip(p.layout.fuel_names, levels, strict=True)))
 
     def _totals(self) -> list[float]:
         run = self._run
         row = [run.time]
         for name, observable in self._observables.items():
             row += [observable.integral(run), run.time, run.time] if observable.integral else self._sums[name].tolist()
-        return row
+        return row + np.concatenate(run.detailed_totals[1:]).tolist() if run.parameters.layout else row
 
 
 class RecentProfile:

@@ -19,6 +19,7 @@ from .axis_choice import AxisChoice
 from .checked import CheckedInteger, CheckedNumber, CheckedSelector, CheckedValue, model_parameter
 from .frame import Frame
 from .hidden import HiddenValues
+from .layout_editor import LayoutEditor
 from .limits import NO_LIMITS, Limits
 from .live_run import SECONDS_ON_SCREEN, FrameRequest
 from .observables import BUILT_IN, Observable, remembered_mean_field, with_built_in
@@ -50,8 +51,9 @@ class Display(Protocol):
 class Experiment(param.Parameterized):
     """A live run and its settings, each of which can be set and watched. A bad value raises a ValueError.
 
-    The rates, N and T_bar act on the run at once. A new L, M, seed or start begins a new run. It runs by itself
-    while a component shows it, and otherwise only by `advance`.
+    The rates, N and T_bar act on the run at once. A new L, M, seed or start begins a new run, and so does a
+    layout of another shape. It runs by itself while a component shows it, and otherwise only by `advance`.
+    Meanwhile a layout's `theory` is solved in the background, and follows with the next frame.
 
     Parameters
     ----------
@@ -89,6 +91,7 @@ class Experiment(param.Parameterized):
     map_axes = CheckedValue((AxisChoice("alpha0"), AxisChoice("beta")), precedence=-1, doc="Across and up")
     cut_axis = CheckedValue(AxisChoice("beta"), precedence=-1, doc="What the cut runs along")
     single_events = param.Boolean(False, precedence=-1, doc="On a short lattice, draw each hop and step by one event")
+    marked_fuel = param.String("", precedence=-1, doc="The fuel of a layout whose sites are marked")
     notice = param.String("", precedence=-1, doc="A message for the visitor")
 
     parameters = param.Parameter(constant=True, precedence=-1, doc="The model, as `Parameters`")
@@ -121,6 +124,7 @@ class Experiment(param.Parameterized):
         self.time_plots = values.get("time_plots", [*self.time_plots, *list(self.observables)[len(BUILT_IN) :]])
         self.studies, self._runner = Studies(self), Runner(self.observables, self.workers)
         self._run_settings = self._what_fixes_a_run()
+        self.theory_parameters, self.editor = p, LayoutEditor(self)
         self._publish(theory=remembered_mean_field(p), frame=self._runner.compute(self.settings, self._still()))
         # These go before any watcher of the user's, which then finds `parameters` and `theory` up to date.
         settable = [name for name in self.param if not self.param[name].constant]
@@ -153,7 +157,7 @@ class Experiment(param.Parameterized):
         duration = _DURATION.check(duration)
         speed = max(self.speed, duration / SECONDS_ON_SCREEN)  # so that the time plots hold it all
         motion = {"speed": speed, "duration": duration, "fewest_samples": _SAMPLES_BY_HAND, "with_report": True}
-        self._publish(frame=self._runner.compute(self.settings, self._still(), **motion))
+        self._publish_frame(self._runner.compute(self.settings, self._still(), **motion))
         self._wake()
         return self.frame
 
@@ -191,6 +195,8 @@ class Experiment(param.Parameterized):
                 return value
             p = replace(self._present_parameters(), **{name: value})
             self.limits.check(p)
+            if p.layout and name in ("L", "M") and value != getattr(p, name):
+                raise ValueError(f"{name} is set by the layout: change its tracks, or go back to the paper's model.")
             return getattr(p, name)
         if name == "lattice":
             return None if value is None else Range(name, 0, self.M - 1, whole=True).check(value)
@@ -229,6 +235,16 @@ class Experiment(param.Parameterized):
         self._wake()
 
     @property
+    def track(self) -> int:
+        """The number of the track that is shown, from 0. Assign to show another."""
+        return self.layout.track_of(self.lattice or 0) if self.layout and (self.lattice or 0) < self.M else 0
+
+    @track.setter
+    def track(self, number: int) -> None:
+        layout = self.editor.layout
+        self.lattice = layout.first_lattice(int(Range("track", 0, len(layout.tracks) - 1, whole=True).check(number)))
+
+    @property
     def achieved_speed(self) -> float:
         return self._runner.achieved_speed
 
@@ -249,7 +265,7 @@ class Experiment(param.Parameterized):
             wants_report = bool(sweep and sweep.wants_report(before))
             frame = await self._runner.next_frame(self.settings, self._still(), self.running, interval, wants_report)
             if number == self._runner.run_number and self.frame is before:  # else a newer one is there, or due
-                self._publish(frame=frame)
+                self._publish_frame(frame)
                 if sweep:
                     sweep.follow(frame)
         except Exception as error:
@@ -275,7 +291,7 @@ class Experiment(param.Parameterized):
         return axes
 
     def _what_fixes_a_run(self) -> tuple[object, ...]:
-        return self.L, self.M, self.layout, self.seed, self.start
+        return self.layout.shape if self.layout else (self.L, self.M), self.seed, self.start
 
     def _still(self) -> FrameRequest:
         """A request for no time, with the present choices. A paused run's last frame gets a fresh report."""
@@ -294,7 +310,13 @@ class Experiment(param.Parameterized):
             self._runner.run_number += 1
         if changed.intersection(_MODEL):
             p = self._present_parameters()
-            self._publish(parameters=p, theory=remembered_mean_field(p))
+            if p.layout and self._is_watched:  # its equations would hold up the event loop
+                self._publish(parameters=p)
+            else:
+                self.theory_parameters = p
+                self._publish(parameters=p, theory=remembered_mean_field(p))
+            if (self.L, self.M) != (p.L, p.M):
+                self.param.update(L=p.L, M=p.M)
         if self.lattice is not None and self.lattice >= self.M:
             self.lattice = 0
         if changed != {"notice"}:
@@ -305,7 +327,15 @@ class Experiment(param.Parameterized):
         if self._is_watched:
             self._wake()
         elif self._runner.is_stale(self._still()):
-            self._publish(frame=self._runner.compute(self.settings, self._still(), with_report=True))
+            self._publish_frame(self._runner.compute(self.settings, self._still(), with_report=True))
+
+    def _publish_frame(self, frame: Frame) -> None:
+        """With it comes a layout's theory, which the run has solved for its observables."""
+        p = frame.settings.parameters
+        if self.theory_parameters in (self.parameters, p):
+            return self._publish(frame=frame)
+        self.theory_parameters = p
+        self._publish(frame=frame, theory=remembered_mean_field(p))
 
     def _publish(self, **values: object) -> None:
         """Set constant params. Their watchers are called once they are constant again."""

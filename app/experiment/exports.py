@@ -1,30 +1,39 @@
 """A frame as CSV files. Every row names its parameters, seed and version."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from tasep_core.theory import mean_field_profile
+from tasep_core import Estimate
 
 from ..plots.files import origin_columns, table
+from ..plots.profiles import theory_profile
+from ..plots.track_names import track_name
+from .averages import Report
 from .frame import Frame
+from .observables import remembered_mean_field
 
 
 def profile_csv(frame: Frame) -> bytes:
     """A row per site of the lattice that is shown. A density is empty until some time has passed."""
     p = frame.settings.parameters
     columns = {
-        "site": np.arange(1, p.L + 1),
+        "site": np.arange(1, frame.sites_shown + 1),
         "occupancy": frame.chosen(frame.occupancy),
         "recent_density": frame.chosen(frame.recent),
         "long_run_density": frame.chosen(frame.long_run),
-        "mean_field_density": mean_field_profile(p),
+        "mean_field_density": theory_profile(p, frame.track),
         "time_s": frame.time,
         "recent_span_s": frame.recent_span,
         "long_run_span_s": frame.long_run_span,
     }
+    if p.layout:
+        track = p.layout.tracks[frame.track]
+        columns |= {"track": track_name(p.layout, frame.track), "speed": track.speeds, "label": track.labels or ""}
+        columns["fuel"] = [*track.fuels[:-1], ""] if track.fuels else ""
     return table([columns | _lattice(frame) | origin_columns(frame.settings)], _left_out(frame))
 
 
@@ -55,7 +64,26 @@ def table_csv(frame: Frame) -> bytes:
         "span_s": report.span,
         "lattice": "mean",
     }
-    return table([columns | origin_columns(frame.settings)], _left_out(frame))
+    return table(
+        [block | origin_columns(frame.settings) for block in (columns, *_parts(frame, report))], _left_out(frame)
+    )
+
+
+def _parts(frame: Frame, report: Report) -> Iterator[dict[str, Any]]:
+    """A layout's rows: the density and the current of one copy of each track, and each fuel's level."""
+    if (layout := frame.settings.parameters.layout) is None:
+        return
+    theory = remembered_mean_field(frame.settings.parameters)
+
+    def row(quantity: str, estimate: Estimate, expected: float, **which: str) -> dict[str, Any]:
+        numbers = {"mean": estimate.mean, "error": estimate.error, "theory": expected if theory.converged else None}
+        return {"quantity": quantity, **numbers, "settled": report.settled, "span_s": report.span, **which}
+
+    for number, state in enumerate(theory.tracks):
+        yield row("track_density", report.track_densities[number], state.density, track=track_name(layout, number))
+        yield row("track_current", report.track_currents[number], state.current, track=track_name(layout, number))
+    for name, level in report.fuel_levels.items():
+        yield row("level_of_fuel", level, theory.fuel_levels[name], fuel=name)
 
 
 def _left_out(frame: Frame) -> frozenset[str]:
@@ -63,4 +91,4 @@ def _left_out(frame: Frame) -> frozenset[str]:
 
 
 def _lattice(frame: Frame) -> dict[str, Any]:
-    return {"lattice": "mean" if frame.lattice is None else frame.lattice + 1}
+    return {"lattice": "mean" if frame.lattice is None or frame.settings.parameters.layout else frame.lattice + 1}

@@ -92,6 +92,13 @@ class History:
         self.kymograph = Kymograph(object(), 0, (), ())
 
 
+def covered(occupancy: np.ndarray, footprint: int) -> np.ndarray:
+    """1 on each site that a particle covers: the one that it stands on, and the next along the last axis."""
+    passed = occupancy.cumsum(axis=-1)
+    passed[..., footprint:] -= passed[..., :-footprint].copy()
+    return passed
+
+
 def shades(occupancy: np.ndarray, most: int) -> np.ndarray:
     """Occupancies as bytes from 0 to 255: along the last axis, means over at most `most` nearly equal stretches."""
     if occupancy.shape[-1] > most:

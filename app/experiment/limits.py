@@ -32,7 +32,12 @@ class Limits:
 
     def check(self, parameters: Parameters) -> None:
         L, M = parameters.L, parameters.M
-        if self.max_sites < L * M:
+        if parameters.layout and (self.max_sites < parameters.sites or self.max_lattices < M):
+            raise ValueError(
+                f"Sorry, this page takes up to {self.max_sites} sites on {self.max_lattices} lattices, with copies; "
+                f"this layout has {parameters.sites} on {M}. Python and the command line take more."
+            )
+        if self.max_sites < parameters.sites:
             raise ValueError(
                 f"Sorry, on this server L × M must be at most {self.max_sites} sites; got L = {L}, M = {M}."
             )

@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tasep_core import Estimate, Parameters, Settings, Simulation, starting_state
+from tasep_core.layout_rates import carriers
 from tasep_core.theory import SiteState, evolve_sites
 
 from ..plots.axes import round_up
 from .averages import Averages, RecentProfile, Report, Samples
 from .frame import Frame
 from .hidden import HiddenValues, withheld, without_theory
-from .history import SNAPSHOTS, Change, History
+from .history import SNAPSHOTS, Change, History, covered
 from .observables import Observable
 from .single_events import exits, time_to_next_event
 
@@ -93,6 +94,7 @@ class LiveRun:
             long_run=self._averages.profiles(occupied_time),
             long_run_span=self._averages.span,
             report=self._report,
+            fuel_levels=run.fuel_levels,
             lattice=self._lattice,
             transient=self._transient.profile if self._transient else None,
             window=self._window,
@@ -129,10 +131,12 @@ class LiveRun:
         within a quarter of mean field's minority m (particles or holes), plus the Poisson noise √m.
         """
         p, expected = self._parameters, self._history.changes[-1].expected
-        sites = p.L * p.M
-        minority = sites * min(expected["density"], 1 - expected["density"])
+        if math.isnan(expected["density"]):
+            return True  # there is no theory to be on the way to
+        sites, full = p.sites, 1 / p.layout.footprint if p.layout else 1
+        minority = sites * max(min(expected["density"], full - expected["density"]), 0)
         near = abs(particles - sites * expected["density"]) <= minority / 4 + math.sqrt(minority)
-        near &= abs(self._run.loaded / p.T_bar - expected["fuel_level"]) <= 0.15
+        near &= abs(self._run.loaded / carriers(p) - expected["fuel_level"]) <= 0.15
         return near or bool(self._report and self._report.settled)
 
     def _change(self) -> Change:
@@ -154,7 +158,7 @@ class LiveRun:
             run.parameters, self._parameters = replace(request.parameters, **self._hidden), request.parameters
             self._averages, self._report, self._arrived = Averages(run, self._observables), None, False
             self._history.mark(self._change(), self._window / 50)
-        if not request.with_transient:
+        if not request.with_transient or run.parameters.layout:
             self._transient = None
         elif self._transient is None:
             mean, span = self._recent.update(run.time, run.occupied_time, self._recent_span)
@@ -183,5 +187,11 @@ class LiveRun:
         if snapshot_due:
             self._next_snapshot = run.time + self._window / SNAPSHOTS
             self._history.add(run.time, samples)
-            sites = run.occupancy
-            self._history.add_to_kymograph(run.time, sites.mean(0) if self._lattice is None else sites[self._lattice])
+            self._history.add_to_kymograph(run.time, self._kymograph_row())
+
+    def _kymograph_row(self) -> np.ndarray:
+        sites, layout = self._run.occupancy, self._run.parameters.layout
+        if layout:
+            row = self._lattice or 0
+            return covered(sites[row, : layout.tracks[layout.track_of(row)].L], layout.footprint)
+        return sites.mean(0) if self._lattice is None else sites[self._lattice]

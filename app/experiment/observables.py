@@ -12,15 +12,21 @@ from numpy.typing import ArrayLike
 
 from tasep_core import Parameters, Simulation, mean_field
 from tasep_core.analysis import find_walls
+from tasep_core.layout_rates import carriers
 from tasep_core.observing import present_currents, present_entry_rate
 from tasep_core.parameters import RANGES
 from tasep_core.ranges import quote
+from tasep_core.theory import layout_theory
 
 from ..plots.palette import QUANTITIES, Quantity
 
-_TAKEN_COLUMNS = ("time_s", "lattice", "seed", "start", "tasep_lab_version", "format_version", *RANGES)
+_TAKEN_COLUMNS = ("time_s", "lattice", "seed", "start", "tasep_lab_version", "format_version", "layout", *RANGES)
 
-remembered_mean_field = lru_cache(maxsize=256)(mean_field)
+
+@lru_cache(maxsize=256)
+def remembered_mean_field(p: Parameters) -> Any:
+    """`mean_field`, but silent if a layout's equations do not converge: the page says so itself."""
+    return layout_theory(p) if p.layout else mean_field(p)
 
 
 @dataclass(frozen=True)
@@ -108,20 +114,34 @@ def _built_in(name: str, sampler: Callable[[Simulation], ArrayLike], **more: Any
     symbol, label, unit, colour = QUANTITIES[name]
 
     def theory(p: Parameters) -> float:
-        return float(getattr(remembered_mean_field(p), name))
+        state = remembered_mean_field(p)
+        return (
+            math.nan if p.layout and (name == "wall_position" or not state.converged) else float(getattr(state, name))
+        )
 
     return Observable(
         name, sampler, label, unit, None if unit else (0, 1), theory, symbol=symbol, colour=colour, **more
     )
 
 
+# With a layout, each is one number for the whole system, and no wall is looked for.
+
+
+def _densities(run: Simulation) -> ArrayLike:
+    return run.occupancy.sum() / run.parameters.sites if run.parameters.layout else run.occupancy.mean(axis=1)
+
+
+def _walls(run: Simulation) -> tuple[ArrayLike, ArrayLike]:
+    return (0.0, False) if run.parameters.layout else find_walls(run.occupancy)
+
+
 BUILT_IN = (
-    _built_in("density", lambda run: run.occupancy.mean(axis=1), integral=lambda run: run.totals.density),
-    _built_in("fuel_level", lambda run: run.loaded / run.parameters.T_bar, integral=lambda run: run.totals.fuel_level),
-    _built_in("current", present_currents, integral=lambda run: run.totals.current),
+    _built_in("density", _densities, integral=lambda run: run.totals.density),
     _built_in(
-        "wall_position", lambda run: find_walls(run.occupancy)[0], exists=lambda run: find_walls(run.occupancy)[1]
+        "fuel_level", lambda run: run.loaded / carriers(run.parameters), integral=lambda run: run.totals.fuel_level
     ),
+    _built_in("current", present_currents, integral=lambda run: run.totals.current),
+    _built_in("wall_position", lambda run: _walls(run)[0], exists=lambda run: _walls(run)[1]),
     _built_in("entry_rate", present_entry_rate, integral=lambda run: run.totals.entry_rate),
 )
 

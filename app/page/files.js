@@ -1,7 +1,7 @@
 // The browser's end of Files in toolbar.py.
 
 import { pictures } from "../components/look.js"
-import { LiveView } from "../components/markup.js"
+import { inBase64, LiveView } from "../components/markup.js"
 import { saveImage } from "../components/picture_files.js"
 import { CLIP_SECONDS, saveClip } from "./clip.js"
 
@@ -33,9 +33,8 @@ export function render(context) {
   view.one("#load").addEventListener("click", () => picker.click())
   picker.addEventListener("change", async () => {
     const [file] = picker.files
-    // One byte past the limit is enough for the server to refuse a file of any size.
-    const bytes = new Uint8Array(await file.slice(0, Number(picker.dataset.most) + 1).arrayBuffer())
+    const content = await inBase64(file, Number(picker.dataset.most))
     picker.value = ""
-    view.send("load", { name: file.name, content: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")) })
+    view.send("load", { name: file.name, content })
   })
 }

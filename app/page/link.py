@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 from urllib.parse import urlencode
 
-from tasep_core import Settings
+from tasep_core import Parameters, Settings
 from tasep_core.ranges import Range, format_number, quote
 from tasep_core.settings import MAX_LINK_LENGTH, match_name, read_query
 
@@ -37,6 +37,7 @@ class Link:
     ----------
     plots : the time plots.
     embed, show, controls : a page of just these parts and these controls.
+    kept : the browser's tab has more in its storage.
     lesson, scene : the lesson's name, and its scene from 1.
     hidden : the parameters that the address leaves out, because the lesson hides them.
     """
@@ -54,12 +55,27 @@ class Link:
     lesson: str | None = None
     scene: int | None = None
     hidden: frozenset[str] = frozenset()
+    kept: bool | None = None
+
+    @property
+    def holds_the_layout(self) -> bool:
+        return linkable(self.settings) is self.settings
 
     def to_query(self) -> str:
         others = {key: value for key, value in vars(self).items() if key not in ("settings", "hidden")}
         shown = {key: _written(value) for key, value in others.items() if value is not None}
-        settings = [pair for pair in self.settings.to_query().split("&") if pair.partition("=")[0] not in self.hidden]
+        pairs = linkable(self.settings).to_query().split("&")
+        settings = [pair for pair in pairs if pair.partition("=")[0] not in self.hidden]
         return "&".join(filter(None, [urlencode(shown, safe=","), *settings]))
+
+
+def linkable(settings: Settings) -> Settings:
+    """The settings, or just their rates if the layout is too large for a link."""
+    try:
+        settings.to_query()
+    except ValueError:
+        return replace(settings, parameters=replace(settings.parameters, layout=None, L=Parameters.L, M=Parameters.M))
+    return settings
 
 
 def read_link(
@@ -74,6 +90,7 @@ def read_link(
         "presenter": _switch,
         "theme": lambda key, text: _one_of(key, text, ("light", "dark")),
         "embed": _switch,
+        "kept": _switch,
         "show": lambda key, text: _some_of(key, text, choices[key]),
         "controls": lambda key, text: _some_of(key, text, CONTROL_NAMES),
         "lesson": lambda key, text: _one_of(key, text, choices[key]),
@@ -93,9 +110,8 @@ def read_link(
     try:
         limits.check(settings.parameters)
     except ValueError as error:
-        settings = replace(
-            settings, parameters=replace(settings.parameters, L=usual.parameters.L, M=usual.parameters.M)
-        )
+        size = {name: getattr(usual.parameters, name) for name in ("L", "M", "layout")}
+        settings = replace(settings, parameters=replace(settings.parameters, **size))
         problems.append(str(error))
     if len(problems) > _MOST_PROBLEMS:
         problems[_MOST_PROBLEMS:] = [f"({len(problems) - _MOST_PROBLEMS} more.)"]

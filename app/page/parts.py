@@ -24,11 +24,14 @@ _STRIPS: dict[str, Maker] = {
     "clock": Clock,
     "summary": Summary,
     "lattice": components.Lattice,
+    "speeds": components.TrackEditor,
+    "tracks": components.TrackTable,
 }
 _CARDS: dict[str, Maker] = {
     "profile": components.Profile,
     "plane": components.PhasePlane,
     "table": Table,
+    "fuels": components.FuelBars,
     "kymograph": components.Kymograph,
     "current_curve": components.CurrentCurve,
     "fuel_curve": components.FuelCurve,

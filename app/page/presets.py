@@ -1,8 +1,24 @@
 """Parameter sets worth a look, by group."""
 
+from dataclasses import replace
 from math import inf
+from typing import Any
 
-from tasep_core import Parameters
+from tasep_core import Layout, Parameters, Track, suggested_parameters
+from tasep_core.genes import codon_table
+from tasep_core.layout_links import built_in_gene
+
+
+def _slow_sites(*sites: int, footprint: int = 1) -> Parameters:
+    track = Track([1] * 200).with_speeds(dict.fromkeys(sites, 0.2))
+    return Parameters(0.8, 0.8, inf, inf, layout=Layout([track], footprint))
+
+
+def _yeast(*genes: Track, **changes: Any) -> Parameters:
+    return replace(suggested_parameters(Layout(genes, 9, codon_table("yeast").fuels)), **changes)
+
+
+_COMMON, _RARE = built_in_gene("gfp-common", "yeast"), built_in_gene("gfp-rare", "yeast")
 
 PRESET_GROUPS = {
     "Phases": {
@@ -17,6 +33,15 @@ PRESET_GROUPS = {
         "Plain, high density": Parameters(0.75, 0.2, inf, inf),
         "Plain, maximal current": Parameters(0.75, 0.75, inf, inf),
         "Plain, wandering wall": Parameters(0.2, 0.2, inf, inf),
+    },
+    "Slow sites and genes": {
+        "One slow site": _slow_sites(100),
+        "Two slow sites, close together": _slow_sites(100, 101),
+        "Long particles at a slow site": _slow_sites(100, footprint=10),
+        "GFP with common and rare codons": _yeast(_COMMON, _RARE, alpha0=1, V0=2000),
+        "A gene that starves another": _yeast(
+            replace(_RARE, copies=20, name="highly expressed"), replace(_RARE, name="reporter"), _COMMON, V0=2000
+        ),
     },
     "The paper": {
         "Fig. 7: wall with ample fuel": Parameters(0.6, 0.2, 450, 300),

@@ -30,8 +30,11 @@ _OFFERED_PARTS = {
     "wall_position": "wall position",
     "table": "table",
     "kymograph": "kymograph",
+    "speeds": "site speeds",
+    "fuels": "fuel bars",
 }
 _FRAME = Markup('<iframe src="{}" width="900" height="560" title="TASEP Lab" style="border: 0"></iframe>')
+_TOO_LARGE = "This layout is too large for a link, which has only the rates. Share Download → Settings (JSON) instead."
 _IN_A_NOTEBOOK = "This dashboard runs in a notebook. The link is for a TASEP Lab that is served on its usual port."
 
 
@@ -62,7 +65,10 @@ class Share(LiveComponent):
         code = segno.make(text, error="l", micro=False).svg_data_uri(scale=4, border=4, light="#fff", omitsize=True)
         view.keep("attribute", "code", ("src", code))
         view.show("only-here", self._served and urlsplit(address).hostname in ("localhost", "127.0.0.1", "::1"))
-        view.text("caveat", caveat := "" if self._served else _IN_A_NOTEBOOK)
+        view.text(
+            "caveat",
+            caveat := f"{_TOO_LARGE * (not link.holds_the_layout)} {_IN_A_NOTEBOOK * (not self._served)}".strip(),
+        )
         view.show("caveat", caveat)
 
 

@@ -3,6 +3,7 @@
 import { LOOK_CHANGED } from "../components/look.js"
 import { LiveView } from "../components/markup.js"
 import { watchConnection } from "./connection.js"
+import { bindKeeping } from "./keeping.js"
 import { bindLessons } from "./lessons/panel.js"
 
 const SECONDS_UNTIL_IDLE = 2
@@ -23,6 +24,7 @@ export function render(context) {
     if (!document.querySelector("meta[name=viewport]")) {
       document.head.append(Object.assign(document.createElement("meta"), { name: "viewport", content: "width=device-width, initial-scale=1" }))
     }
+    bindKeeping(view)
     bindAddress(view)
     watchConnection(view)
   }
@@ -42,7 +44,7 @@ function bindTabs(view) {
       tab.tabIndex = tab === chosen ? 0 : -1
     }
     view.one("#tab-panel").setAttribute("aria-labelledby", chosen.id)
-    openDrawer(["live", "theory"].includes(chosen.dataset.tab))
+    openDrawer(["live", "tracks", "theory"].includes(chosen.dataset.tab))
   }
   const open = (tab) => {
     mark(tab)

@@ -1,6 +1,6 @@
 """What stands around the components: the header, the tabs, the modes, the keys and the address."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,11 @@ from tasep_core import __version__
 
 from ..components.assets import es_module, style
 from ..components.live import LiveComponent, require_choice
+from ..components.saving import in_background
 from ..components.templates import markup
 from ..components.view import View
 from ..experiment.experiment import Experiment
+from ..experiment.kept_layout import kept_text, read_kept, restore
 from .lessons import panel
 from .lessons.player import LOADED
 from .link import Link
@@ -60,15 +62,22 @@ class Shell(LiveComponent):
             None if getattr(ex, name) == usual else tuple(getattr(ex, name)) for name, usual in self._usual.items()
         )
         tab = None if page.tab == "live" else page.tab
-        link = replace(self._opened_with, settings=ex.settings, speed=ex.speed, tab=tab, overlays=overlays, plots=plots)
+        link = replace(
+            self._opened_with, settings=ex.settings, speed=ex.speed, tab=tab, kept=None, overlays=overlays, plots=plots
+        )
         name = page.player.key
         return replace(link, lesson=name, scene=page.player.number if name else None, hidden=ex.hidden)
 
     def draw(self, view: View) -> None:
         ex, page = self.experiment, self._page
         chosen = ex.parameters, ex.seed, ex.start, ex.speed, tuple(ex.overlays), tuple(ex.time_plots), page.tab
-        if self._whole_page and view.changed("address", *chosen, self._opened_with, page.player.scene):
-            view.call("address", "", self.link().to_query())
+        extras = ex.editor.chosen_table, ex.editor.measured
+        if self._whole_page and view.changed("address", *chosen, *extras, self._opened_with, page.player.scene):
+            link = self.link()
+            kept = any(extras) or not link.holds_the_layout
+            view.call("address", "", replace(link, kept=kept or self._opened_with.kept).to_query())
+            if kept and view.changed("kept", ex.layout, *extras):
+                view.call("changed")
         view.keep("shortcuts", "", page.shortcuts)
         if not self._opened_with.embed and view.changed("tab", page.tab):
             view.call("tab", page.tab)
@@ -79,6 +88,28 @@ class Shell(LiveComponent):
         if view.memory.setdefault("scrolls", page.scrolls_to_end) != page.scrolls_to_end:
             view.memory["scrolls"] = page.scrolls_to_end
             view.call("scrollToEnd")
+
+    def do_keep(self, view: View) -> None:
+        view.call("keep", "", kept_text(self.experiment, with_layout=not self.link().holds_the_layout))
+
+    def do_not_kept(self, view: View) -> None:
+        self.experiment.notice = (
+            "This browser will not keep the layout over a reload. Download the settings to keep it."
+        )
+
+    def do_restore(self, view: View, text: str | None) -> None:
+        """The address says `kept` until this is done, so that a reload meanwhile loses nothing."""
+
+        def read() -> Any:
+            if text is None:
+                raise ValueError("This address lacks a layout or a file that another tab kept. Load its settings file.")
+            return read_kept(text)
+
+        def apply(kept: Callable[[], Any]) -> None:
+            self._opened_with = replace(self._opened_with, kept=None)
+            restore(self.experiment, kept())
+
+        in_background(view, "kept layout", read, apply)
 
     def do_tab(self, view: View, name: str) -> None:
         offered = ("live", "learn") if self.experiment.hidden else self._page.param.tab.objects

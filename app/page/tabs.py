@@ -39,6 +39,18 @@ def live_tab(ex: Experiment, page: PageState) -> Any:
     return box(first_screen, more_times, components.Kymograph(ex), **_WIDE)
 
 
+def tracks_tab(ex: Experiment, page: PageState) -> Any:
+    return box(
+        components.TrackEditor(ex, css_classes=["editor"]),
+        components.Profile(ex, css_classes=["profile"]),
+        components.FuelBars(ex, css_classes=["fuels"]),
+        components.TrackTable(ex, css_classes=["table"]),
+        components.TrackLoader(ex, css_classes=["loader"]),
+        classes="tracks",
+        **_WIDE,
+    )
+
+
 def theory_tab(ex: Experiment, page: PageState) -> Any:
     plots = components.PhasePlane(ex), components.CurrentCurve(ex), components.FuelCurve(ex)
     return box(*plots, classes="grid theory", **_WIDE)
@@ -56,6 +68,7 @@ def map_tab(ex: Experiment, page: PageState) -> Any:
 
 TABS = {
     "live": Tab("Live", live_tab, with_cut=True),
+    "tracks": Tab("Tracks", tracks_tab, with_cut=True),
     "theory": Tab("Theory", theory_tab, with_cut=True),
     "map": Tab("Phase map", map_tab, with_cut=True),
     "fluctuations": Tab("Fluctuations", lambda ex, page: components.Fluctuations(ex)),

@@ -9,11 +9,12 @@ from typing import Any
 
 import panel as pn
 
-from tasep_core.settings import MAX_FILE_BYTES, read_settings
+from tasep_core import Settings
+from tasep_core.settings import read_settings
 
 from ..components.assets import es_module
 from ..components.live import LiveComponent, require_choice
-from ..components.saving import save_when_made
+from ..components.saving import in_background, save_when_made
 from ..components.stock import look
 from ..components.view import View
 from ..experiment import exports
@@ -23,6 +24,7 @@ from .lessons.reading import is_lesson, read_lesson
 from .presets import PRESET_GROUPS, PRESETS
 
 _HERE = Path(__file__).parent
+_MOST_BYTES = 4 * 2**20  # of a settings file, which is more than the largest layout of a server needs
 _NO_PRESET = "Presets"
 _PRESET_NAMES = {parameters: name for name, parameters in PRESETS.items()}
 _FILES_MARKUP = f"""<div class="row" style="flex-wrap: nowrap">
@@ -36,7 +38,7 @@ _FILES_MARKUP = f"""<div class="row" style="flex-wrap: nowrap">
   <button data-do="download" data-name="settings.json">Settings (JSON)</button>
 </div>
 <button id="load" title="Settings (JSON) or a lesson (TOML)">Load</button>
-<input type="file" id="settings-file" accept=".json,.toml,.txt,application/json" data-most="{MAX_FILE_BYTES}" hidden>
+<input type="file" id="settings-file" accept=".json,.toml,.txt,application/json" data-most="{_MOST_BYTES}" hidden>
 </div>"""
 
 
@@ -64,7 +66,7 @@ def preset_menu(ex: Experiment) -> pn.widgets.Select:
 
 
 class Files(LiveComponent):
-    """Download and Load. Panel's FileInput would send a file of any size, and its FileDownload no picture of the page."""
+    """Download and Load. Panel's FileInput would send a file of any size, and FileDownload no picture of the page."""
 
     _esm, _importmap = es_module(_HERE / "files.js")
 
@@ -77,7 +79,7 @@ class Files(LiveComponent):
         if name == "settings.json" and ex.hidden:
             raise ValueError("This lesson hides a parameter, so its settings cannot be saved. Share a link instead.")
         makers: dict[str, Callable[[], bytes]] = {
-            "settings.json": ex.settings.to_json().encode,
+            "settings.json": lambda settings=ex.settings: settings.to_json().encode(),  # type: ignore[misc]
             "profile.csv": partial(exports.profile_csv, ex.frame),
             "time-series.csv": partial(exports.time_series_csv, ex.frame),
             "table.csv": partial(exports.table_csv, ex.frame),
@@ -87,15 +89,22 @@ class Files(LiveComponent):
     def do_load(self, view: View, name: str, content: str) -> None:
         """A settings file or a lesson, in base 64."""
         ex, data, name = self.experiment, base64.b64decode(content), str(name)[:100]
+        if len(data) > _MOST_BYTES:
+            raise ValueError(f"This page takes files of up to {_MOST_BYTES // 2**20} MiB; this one is larger.")
         if is_lesson(data, name):
             self._player.begin(LOADED, read_lesson(data, name, ex.limits))
             self._player.source = content
+            ex.notice = ""
         else:
-            ex.limits.check((settings := read_settings(data)).parameters)
-            if ex.hidden:
-                self._player.close()
-            ex.settings = settings
-            ex.reset()
+            in_background(view, "settings file", partial(read_settings, data), lambda settings: self._use(settings()))
+
+    def _use(self, settings: Settings) -> None:
+        ex = self.experiment
+        ex.limits.check(settings.parameters)
+        if ex.hidden:
+            self._player.close()
+        ex.settings = settings
+        ex.reset()
         ex.notice = ""
 
     def do_tell(self, view: View, notice: str) -> None:

@@ -5,7 +5,8 @@ from math import inf
 
 import numpy as np
 
-from tasep_core import Parameters, measure, starting_state
+from tasep_core import Parameters, measure, starting_state, suggested_parameters
+from tasep_core.genes import gene_layout
 from tasep_core.simulation.lanes_recording import LanesRecording
 from tasep_core.simulation.recording import Schedule
 from tasep_core.theory import evolve_sites, exact_tasep, fuel_theory, noise_spectrum, stationary_sites, wall_theory
@@ -35,6 +36,9 @@ def _run_every_kernel() -> None:
     exact_tasep(Parameters(N=inf, V0=inf, L=10))
     noise_spectrum(p, [0.1])
     fuel_theory(Parameters(N=9, V0=1, T_bar=50, L=10))
+    genes = suggested_parameters(gene_layout("ATGAAA"))
+    Experiment(genes, 1).advance(1.0)
+    measure(genes, 1.0, 0, 1)
 
 
 def _render_usual_plots() -> None:
@@ -44,3 +48,4 @@ def _render_usual_plots() -> None:
     for chart in (*charts, fluctuations.WALL_HISTOGRAM, fluctuations.CORRELATION, fluctuations.CARRIERS):
         blueprint(chart)
     blueprint(fluctuations.SPECTRUM, True, True)
+    blueprint(planes.PLANE, True, True)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tasep_core import Parameters, mean_field
+from tasep_core.layout_rates import layout_arrays, layout_of
 from tasep_core.parameters import RANGES
 from tasep_core.ranges import Range, quote
 from tasep_core.theory.cuts import AXIS_PARAMETERS
@@ -98,9 +99,21 @@ def _usual_limits(p: Parameters, name: str) -> tuple[float, float, bool]:
         if value < 1e-100:  # off every log scale
             return (0.0, high, False) if getattr(p, name) < math.inf else (low, high, True)
         return min(low, round_up(value / 10.2, (1,))), max(high, round_up(1.02 * value, (1,))), True
-    # The phases lie below about 2α*, and below N = 2LM.
-    usual = min(round_up(2 * p.L * p.M if name == "N" else 1.8 * mean_field(p).alpha_star), 1e14)
+    if p.layout and name != "N":  # α* is known only roughly, so the axis takes decades around it
+        middle = _rough_critical_rate(p)
+        low, high = min(middle / 30, value / 1.2 or math.inf), max(3 * middle, 1.2 * value)
+        return round_up(low / 10, (1,)), min(round_up(high, (1, 3)), 1e15), True
+    # The phases lie below about 2α*, and below twice as many particles as there is room for.
+    room = p.sites / p.layout.footprint if p.layout else p.sites
+    usual = min(round_up(2 * room if name == "N" else 1.8 * mean_field(p).alpha_star), 1e14)
     for factor in (1, 2, 4):
         if value <= 0.98 * usual * factor:
             return 0.0, usual * factor, False
     return round_up(usual / 200, (1,)), round_up(1.2 * value, (1, 3)), True
+
+
+def _rough_critical_rate(p: Parameters) -> float:
+    """k/(1 + √ℓ) (Lakatos and Chou, 2003), with the median speed and a full tank."""
+    layout = layout_of(p)
+    rate = p.a * p.T_bar * float(np.median(layout_arrays(layout).speeds)) / (1 + math.sqrt(layout.footprint))
+    return min(max(rate, 1e-9), 1e13) if rate else 1.0

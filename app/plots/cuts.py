@@ -2,18 +2,20 @@
 
 import math
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tasep_core import Parameters, Settings, mean_field
 from tasep_core.parameters import RANGES
-from tasep_core.theory import bulk_current, fuel_onset, mean_field_grid, phase_spans
+from tasep_core.theory import PhaseSpan, bulk_current, fuel_onset, mean_field_grid, phase_spans
 
 from .axes import Axis, round_up
 from .chart import Chart, Drawing, Layer, Series, joined, upright
+from .layout_phases import layout_cut
 from .palette import GREY, HERE, OVERLAYS, PARAMETERS, PHASES, QUANTITIES
-from .planes import POINT_LAYERS, point, without
+from .planes import POINT_LAYERS, SOLVING, densest, point, without
+from .profiles import NO_WALL_WITH_A_LAYOUT
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -43,10 +45,28 @@ def cut_chart(quantity: str) -> Chart:
 @lru_cache(maxsize=64)
 def _mean_field_along(p: Parameters, x: Axis) -> tuple[dict[str, Series], dict[str, Series]]:
     """Curves by quantity, and the bands of the phases."""
+    if p.layout:
+        return layout_curves(x, list(layout_cut(p, x))[-1])
     values = x.values(np.linspace(0.1 / _POINTS, 1, _POINTS))
     theory = mean_field_grid(p, **{x.name: values})
     curves = {name: Series(values, getattr(theory, name), columns={"phase": theory.phase}) for name in QUANTITIES}
     spans = phase_spans(p, x.name, max(x.low, RANGES[x.name].low), x.high, log=x.log)
+    return curves, _bands(x, spans)
+
+
+def layout_curves(x: Axis, solved: Any) -> tuple[dict[str, Series], dict[str, Series]]:
+    """Curves by quantity and the bands of the phases, from a result of `layout_cut` or from None."""
+    if solved is None:
+        return {}, {}
+    columns, spans = solved
+    names = [name for name in QUANTITIES if name != "wall_position"]
+    curves = {
+        n: Series(columns[x.name], columns[n], label="pair theory", columns={"phase": columns["phase"]}) for n in names
+    }
+    return curves, _bands(x, spans)
+
+
+def _bands(x: Axis, spans: list[PhaseSpan]) -> dict[str, Series]:
     bands = {
         name: joined([([s.low, s.high, s.high, s.low], [0, 0, 1, 1]) for s in spans if s.phase == name])
         for name in {span.phase for span in spans}
@@ -54,17 +74,20 @@ def _mean_field_along(p: Parameters, x: Axis) -> tuple[dict[str, Series], dict[s
     middles = x.at([np.clip(x.share([span.low, span.high]).mean(), 0.05, 0.95) for span in spans])
     # Shock bands are narrow, so their name has a row of its own.
     heights = [0.86 if span.phase == "SP" else 0.95 for span in spans]
-    return curves, bands | {"names": Series(middles, heights, text=[span.phase for span in spans])}
+    return bands | {"names": Series(middles, heights, text=[span.phase for span in spans])}
 
 
-def cut_drawing(origin: Settings, x: Axis, quantity: str) -> Drawing:
-    """Mean field through the present point."""
+def cut_drawing(origin: Settings, x: Axis, quantity: str, solved: Any = None) -> Drawing:
+    """Mean field through the present point. It is computed here, unless `layout_curves` are given as `solved`."""
     p = origin.parameters
-    curves, bands = _mean_field_along(without(p, x.name), x)
-    top = round_up(curves[quantity].y.max(), (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)) if QUANTITIES[quantity].unit else 1
+    curves, bands = solved or _mean_field_along(without(p, x.name), x)
+    top = densest(p) if quantity == "density" else 1
+    if QUANTITIES[quantity].unit and quantity in curves:
+        top = round_up(np.nan_to_num(curves[quantity].y).max(), (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
     here = upright([value] if math.isfinite(value := getattr(p, x.name)) else [])
     y = Axis(quantity, QUANTITIES[quantity].axis, -0.03 * top, _HEADROOM * top)
-    return Drawing(x, y, {**bands, "here": here, "mean_field": curves[quantity]}, origin)
+    obstacle = "" if quantity in curves else NO_WALL_WITH_A_LAYOUT if quantity == "wall_position" else SOLVING
+    return Drawing(x, y, {**bands, "here": here}, origin, obstacle=obstacle).adding(mean_field=curves.get(quantity))
 
 
 def swept_points(result: "Dataset", along: str, quantity: str) -> Series:
@@ -100,6 +123,9 @@ FUEL_CURVE = Chart(
 def current_curve_drawing(origin: Settings) -> Drawing:
     """𝒥 against the slower end's rate."""
     p = origin.parameters
+    if p.layout:
+        axes = Axis("slower_rate", "the slower of α and β (s⁻¹)", 0, 1), Axis("current", "current 𝒥 (s⁻¹)", 0, 1)
+        return Drawing(*axes, obstacle="With a layout the two ends are not alike. See the cut along α₀ or β.")
     theory, unlimited = mean_field(p), Parameters(V0=math.inf, a=p.a, T_bar=p.T_bar)
     x = Axis("slower_rate", "the slower of α and β (s⁻¹)", 0, min(round_up(1.4 * theory.alpha_star), 1e15))
     y = Axis("current", "current 𝒥 (s⁻¹)", 0, round_up(0.6 * theory.alpha_star))
@@ -118,6 +144,9 @@ def current_curve_drawing(origin: Settings) -> Drawing:
 def fuel_curve_drawing(origin: Settings) -> Drawing:
     """T/T̄ against V0, up to twice the hops per second that a full tank would give."""
     p = origin.parameters
+    if p.layout:
+        axes = Axis("V0", PARAMETERS["V0"].axis, 0, 1), Axis("fuel_level", QUANTITIES["fuel_level"].axis, 0, 1)
+        return Drawing(*axes, obstacle="This formula is for uniform lattices. See the cut along V₀.")
     demand = float(mean_field_grid(p, V0=math.inf).current) * (p.L - 1) * p.M
     x = Axis("V0", PARAMETERS["V0"].axis, 0, min(round_up(2 * demand, (1, 2, 5)), 1e15))
     y = Axis("fuel_level", QUANTITIES["fuel_level"].axis, -0.03, 1.03)

@@ -13,6 +13,7 @@ from tasep_core.tables import csv_bytes
 
 from .chart import Chart, Drawing, Series
 from .numbers import parameter_line, power_of_ten
+from .track_names import layout_id
 
 CSV_FORMAT_VERSION = 1
 RENDERING = threading.Lock()  # HoloViews keeps its options in global tables
@@ -34,6 +35,7 @@ def origin_columns(origin: Settings) -> dict[str, Any]:
     """What every CSV file repeats in each row."""
     return {
         **{name: getattr(origin.parameters, name) for name in RANGES},
+        **({"layout": layout_id(layout)} if (layout := origin.parameters.layout) else {}),
         "seed": origin.seed,
         "start": origin.start,
         "tasep_lab_version": __version__,
@@ -75,6 +77,8 @@ def tidy_blocks(chart: Chart, drawing: Drawing) -> list[dict[str, Any]]:
         named = {"series": layer.name, "label": series.label or layer.label, "source": layer.source}
         origin = series.origin or drawing.origin
         held = {name: [getattr(p, name) for p in series.held] for name in RANGES} if series.held else {}
+        if series.held and series.held[0].layout:
+            held["layout"] = [layout_id(p.layout) for p in series.held if p.layout]
         block = named | numbers | (origin_columns(origin) if origin else {}) | held | dict(series.columns) | numbers
         drawn = np.isfinite(numbers[drawing.x.name])  # gaps between lines are no points
         blocks.append({name: np.asarray(value)[drawn] if np.ndim(value) else value for name, value in block.items()})

@@ -8,6 +8,7 @@ import numpy as np
 
 from tasep_core import Parameters, Settings, mean_field
 from tasep_core.analysis import Distribution, Spectrum, fit_decay, poisson_law
+from tasep_core.layout_rates import carriers
 from tasep_core.theory import FuelTheory, WallTheory, dip_frequency, noise_spectrum, pinning_rate, shock_spectrum
 from tasep_core.theory.bulk import FUEL_LIMITED_BELOW
 
@@ -84,14 +85,14 @@ def spectrum_drawing(
         return replace(EMPTY["spectrum"], obstacle="The density never changed, so it has no spectrum.")
     p, binned = origin.parameters, spectrum.binned(per_decade)
     clear = binned.omega < up_to * math.pi / interval
-    omega, state, notes = binned.omega[clear], mean_field(p), []
+    omega, notes = binned.omega[clear], []
     series = {"simulated": Series(omega, binned.power[clear], binned.error[clear])}
     try:
         series["noise"], caveat = _noise_theory(p, tuple(omega), interval)
         notes.append(caveat)
     except ValueError as error:
         notes.append(str(error))
-    if "noise" in series and state.phase == "SP":
+    if "noise" in series and (state := mean_field(p)).phase == "SP":
         series["lorentzian"] = Series(omega, shock_spectrum(p, omega))
         notes.append(f"The Lorentzian is 1/(ω² + γ²), with γ = {number(pinning_rate(p), 2)} s⁻¹.")
         notes.append("It is known to fail when fuel is short." * (state.fuel_level < FUEL_LIMITED_BELOW))
@@ -149,7 +150,7 @@ def carriers_drawing(origin: Settings, loaded: Distribution, theory: FuelTheory 
     if math.isinf(p.V0):
         return replace(EMPTY["carriers"], obstacle="With V₀ = ∞ the tank is always full, so T does not fluctuate.")
     outline, ratio = _outline(loaded), loaded.variance / mean if mean else math.nan
-    series = {"simulated": replace(outline, x=np.minimum(outline.x, p.T_bar + 0.5))}
+    series = {"simulated": replace(outline, x=np.minimum(outline.x, carriers(p) + 0.5))}
     note = f"Variance over mean: {number(ratio)}; a Poisson law has 1. "
     if 1 / _POISSON_FITS_BELOW < ratio < _POISSON_FITS_BELOW:
         values = np.unique(np.rint(mean + math.sqrt(mean + 1) * np.linspace(-6, 6, 200)).clip(0, p.T_bar))

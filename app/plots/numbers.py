@@ -8,6 +8,7 @@ from tasep_core import Estimate, Parameters
 from tasep_core.ranges import format_number
 
 from .palette import PARAMETERS
+from .track_names import layout_id
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PLAIN_FROM, _PLAIN_BELOW = 1e-4, 1e7  # numbers.js writes ticks and hover values by the same rule
@@ -63,10 +64,14 @@ def typed(value: float) -> str:
 def parameter_line(parameters: Parameters, *without: str) -> str:
     """The parameters as "α₀ = 0.1, β = …"."""
     shown = ((q.symbol, getattr(parameters, name)) for name, q in PARAMETERS.items() if name not in without)
-    return ", ".join(f"{symbol}\u00a0=\u00a0{typed(value)}" for symbol, value in shown)
+    words = [f"{symbol}\u00a0=\u00a0{typed(value)}" for symbol, value in shown]
+    if parameters.layout and "layout" not in without:
+        words += [f"footprint\u00a0{parameters.layout.footprint}", layout_id(parameters.layout)]
+    return ", ".join(words)
 
 
 def differences(parameters: Parameters, other: Parameters, *without: str) -> str:
     """The `parameter_line` of only those values that `other` does not share."""
     same = (name for name in PARAMETERS if getattr(parameters, name) == getattr(other, name))
-    return parameter_line(parameters, *same, *without)
+    layout = "" if parameters.layout == other.layout else "another layout" if parameters.layout else "no layout"
+    return ", ".join(filter(None, [parameter_line(parameters, *same, *without, "layout"), layout]))

@@ -1,5 +1,6 @@
 """The public plots: from a result of the library to a HoloViews overlay."""
 
+import json
 from collections.abc import Collection, Sequence
 from functools import reduce
 from typing import TYPE_CHECKING, Any
@@ -8,8 +9,11 @@ import numpy as np
 
 from tasep_core import Measurement, Parameters, Settings, TimeSeries, mean_field
 from tasep_core.analysis import Spectrum, autocorrelation, distribution, power_spectrum
+from tasep_core.layout_json import layout_from_json
+from tasep_core.layout_rates import carriers as all_carriers
+from tasep_core.measurement import LayoutMeasurement
 from tasep_core.parameters import RANGES
-from tasep_core.ranges import quote
+from tasep_core.ranges import Range, quote
 from tasep_core.theory import fuel_theory, wall_theory
 
 from . import cuts, fluctuations, planes, profiles
@@ -27,16 +31,24 @@ if TYPE_CHECKING:
 Limits = tuple[float, float] | None
 
 
-def profile(result: Measurement | Parameters) -> "Overlay":
+def profile(result: Measurement | Parameters, track: int = 0) -> "Overlay":
     """The density of each site, over mean field.
 
     Parameters
     ----------
     result : from `measure`; or parameters, for the theory alone.
+    track : which of a layout's tracks, counted from 0.
     """
+    p = result if isinstance(result, Parameters) else _require_type(result, Measurement, "measure").parameters
+    track = int(Range("track", 0, len(p.layout.tracks) - 1 if p.layout else 0, whole=True).check(track))
+    if p.layout:
+        drawing = profiles.track_drawing(Settings(p), track)
+        if isinstance(result, LayoutMeasurement):
+            label = f"simulated, {number(result.duration)} s"
+            drawing = drawing.adding(long_run=profiles.by_site(result.tracks[track].profile, label))
+        return _overlay(profiles.PROFILE, drawing)
     if isinstance(result, Parameters):
         return _overlay(profiles.PROFILE, profiles.profile_drawing(Settings(result)))
-    _require_type(result, Measurement, "measure")
     drawing = profiles.profile_drawing(Settings(result.parameters), result.density.mean)
     measured = profiles.by_site(result.profile, f"simulated, {number(result.duration)} s")
     return _overlay(profiles.PROFILE, drawing.adding(long_run=measured))
@@ -132,7 +144,7 @@ def time_series(series: TimeSeries, quantity: str = "density") -> "Overlay":
     p = _require_type(series, TimeSeries, "time_series").parameters
     values = {
         "density": series.density,
-        "fuel_level": series.loaded / p.T_bar,
+        "fuel_level": series.loaded / all_carriers(p),
         "wall_position": np.where(series.wall_seen > 0, series.wall_position, np.nan),
     }
     q = QUANTITIES[_require_choice("quantity", quantity, values)]
@@ -149,7 +161,9 @@ def kymograph(series: TimeSeries) -> "Overlay":
     if not len(_require_type(series, TimeSeries, "time_series").profiles):
         raise ValueError("A kymograph needs profiles: call time_series with profiles=True.")
     span = series.time[0] - series.interval, series.time[-1]
-    drawing = profiles.kymograph_drawing(Settings(series.parameters), 255 * series.profiles, *span, "time (s)")
+    drawing = profiles.kymograph_drawing(
+        Settings(series.parameters), 255 * series.profiles, *span, "time (s)", series.profiles.shape[1]
+    )
     return _overlay(profiles.KYMOGRAPH, drawing)
 
 
@@ -201,7 +215,9 @@ def _axis(parameters: Parameters, name: str, limits: Limits, log: bool | None) -
 def _fixed_parameters(result: "Dataset") -> Parameters:
     """Those of a sweep's attributes, and those that `.sel` has fixed since."""
     chosen = {name: result[name].item() for name in result.coords if not result[name].ndim}
-    return Parameters(**{name: value for name, value in (result.attrs | chosen).items() if name in RANGES})
+    numbers = {name: value for name, value in (result.attrs | chosen).items() if name in RANGES}
+    layout = layout_from_json(json.loads(result.attrs[result.attrs["layout"]])) if result.attrs.get("layout") else None
+    return Parameters(**numbers, layout=layout)
 
 
 def _as_list(series: TimeSeries | Sequence[TimeSeries]) -> list[TimeSeries]:

@@ -23,6 +23,7 @@ class Style(NamedTuple):
 
 INK = "#1b2430"
 GREY = "#8a94a0"
+SLOW = "#d5502e"  # marks slow sites
 HERE = "#e0245e"  # marks the present parameters
 
 PARAMETERS = {

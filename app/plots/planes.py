@@ -8,16 +8,18 @@ import numpy as np
 
 from tasep_core import Estimate, Parameters, Settings
 from tasep_core.parameters import RANGES
-from tasep_core.theory import phase_regions
+from tasep_core.theory import PhaseRegions, phase_regions
 
 from .axes import Axis, round_up
 from .chart import Chart, Drawing, Layer, Series, joined
+from .layout_phases import layout_regions
 from .numbers import number, with_error
 from .palette import HERE, PARAMETERS, PHASES, QUANTITIES
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
+SOLVING = "Solving the site equations for this layout…"
 _ROOM_FOR_A_NAME = 0.14  # of the plot's width; with less, a phase gets its initials
 _LARGEST_DIFFERENCE = 0.05
 
@@ -63,6 +65,11 @@ def map_chart(quantity: str) -> Chart:
     return Chart("map", "Simulated phase map", layers, scales=(), grid=False, colour_label=MAP_QUANTITIES[quantity])
 
 
+def densest(p: Parameters) -> float:
+    """A round top for an axis of the mean density."""
+    return round_up(1 / p.layout.footprint, (1, 1.2, 1.5, 2, 2.5, 4, 5)) if p.layout else 1.0
+
+
 def without(parameters: Parameters, *names: str) -> Parameters:
     """`parameters` with some at their lowest, for asking whether two sets agree in the rest."""
     return replace(parameters, **{name: RANGES[name].low for name in names})  # type: ignore[arg-type]
@@ -79,8 +86,14 @@ def point(x: Axis, y: Axis, at_x: float, at_y: float) -> dict[str, Series]:
 
 @lru_cache(maxsize=128)
 def _phases(p: Parameters, x: Axis, y: Axis) -> dict[str, Series]:
+    if p.layout:
+        return phase_series(list(layout_regions(p, x, y))[-1], x, y)
     limits = [(max(axis.low, RANGES[axis.name].low), axis.high) for axis in (x, y)]
-    found = phase_regions(p, x.name, y.name, *limits, x_log=x.log, y_log=y.log)
+    return phase_series(phase_regions(p, x.name, y.name, *limits, x_log=x.log, y_log=y.log), x, y)
+
+
+def phase_series(found: PhaseRegions, x: Axis, y: Axis) -> dict[str, Series]:
+    """The regions, boundaries and names of the phases."""
     series = {name: joined([_without_holes(rings).T for rings in shapes]) for name, shapes in found.regions.items()}
     lines = [(name, line) for name, pieces in found.boundaries.items() for line in pieces]
     names = [name for name, line in lines for _ in range(len(line) + 1)]
@@ -101,10 +114,11 @@ def _without_holes(rings: list[np.ndarray]) -> np.ndarray:
     return np.concatenate([rings[0], *(part for hole in rings[1:] for part in (hole, rings[0][-1:]))])
 
 
-def plane_drawing(origin: Settings, x: Axis, y: Axis) -> Drawing:
+def plane_drawing(origin: Settings, x: Axis, y: Axis, phases: dict[str, Series] | None = None) -> Drawing:
+    """The `phases` are computed here unless they are given. For a layout that takes seconds."""
     p = origin.parameters
     here = point(x, y, getattr(p, x.name), getattr(p, y.name))
-    return Drawing(x, y, _phases(without(p, x.name, y.name), x, y) | here, origin)
+    return Drawing(x, y, (_phases(without(p, x.name, y.name), x, y) if phases is None else phases) | here, origin)
 
 
 def axis_of(result: "Dataset", name: str) -> Axis:
@@ -126,16 +140,20 @@ def _edges(centres: np.ndarray, log: bool) -> np.ndarray:
     return np.exp(edges) if log else edges
 
 
-def map_drawing(origin: Settings, x: Axis, y: Axis, result: "Dataset | None", quantity: str) -> Drawing:
-    """The cells of a sweep, if there is one, under the mean-field boundaries."""
-    phases = _phases(without(origin.parameters, x.name, y.name), x, y)
-    lines = phases["boundaries"]
-    series = {"shadows": lines, "boundaries": lines, "names": phases["names"]}
-    name, low, high = quantity, 0.0, 1.0
+def map_drawing(
+    origin: Settings, x: Axis, y: Axis, result: "Dataset | None", quantity: str, phases: dict[str, Series] | None = None
+) -> Drawing:
+    """The cells of a sweep, if there is one, under the mean-field boundaries. `phases` is as for `plane_drawing`."""
+    p, series = origin.parameters, {}
+    if phases := _phases(without(p, x.name, y.name), x, y) if phases is None else phases:
+        series = {"shadows": phases["boundaries"], "boundaries": phases["boundaries"], "names": phases["names"]}
+    name, low, high = quantity, 0.0, densest(p) if quantity == "density" else 1.0
     if quantity == "difference":
         name, low, high = "density", -_LARGEST_DIFFERENCE, _LARGEST_DIFFERENCE
     if result is not None:
-        cells = _cells(result.sortby([x.name, y.name]).transpose(x.name, y.name), x, y, name, quantity == "difference")
+        cells = _cells(
+            result.sortby([x.name, y.name]).transpose(x.name, y.name, ...), x, y, name, quantity == "difference"
+        )
         series |= {"cells": cells, "unsettled": Series(cells.x[~cells.settled], cells.y[~cells.settled])}
         if name == "current":
             high = round_up(np.nanmax(cells.value), (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8))

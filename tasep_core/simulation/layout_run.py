@@ -26,7 +26,7 @@ class LayoutRun:
         layout_kernel.advance(self.state, until, blocks // 4)  # its blocks take about four times as long
 
     def change(self, old: Parameters, new: Parameters) -> None:
-        if _shape(old) != _shape(new):
+        if layout_of(old).shape != layout_of(new).shape:
             raise ValueError(
                 "The footprint, the names of the fuels, and each track's length and copies must stay as they are "
                 "during a run. Make a new Simulation."
@@ -81,8 +81,3 @@ class LayoutRun:
 
     def _loaded_time(self) -> np.ndarray:
         return self.state.fuels["loaded_time"] + self.loaded * self.clock
-
-
-def _shape(parameters: Parameters) -> tuple[object, ...]:
-    layout = layout_of(parameters)
-    return layout.footprint, layout.fuel_names, [(track.L, track.copies) for track in layout.tracks]

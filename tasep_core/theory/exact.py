@@ -26,8 +26,8 @@ class ExactTasep:
 
 
 def is_plain(parameters: Parameters) -> bool:
-    """Whether particles and fuel are both unlimited."""
-    return math.isinf(parameters.N) and math.isinf(parameters.V0)
+    """Whether particles and fuel are both unlimited, on uniform lattices."""
+    return math.isinf(parameters.N) and math.isinf(parameters.V0) and parameters.layout is None
 
 
 def exact_obstacle(parameters: Parameters) -> str | None:

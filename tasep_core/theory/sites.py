@@ -114,7 +114,7 @@ def stationary_sites(parameters: Parameters) -> SiteState:
     -------
     SiteState
     """
-    require_uniform(parameters, "stationary_sites")
+    require_uniform(parameters, "This form of the site equations")
     p, bulk = parameters, mean_field(parameters)
     profile = mean_field_profile(p)
     if bulk.current == 0:

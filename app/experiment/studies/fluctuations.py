@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tasep_core import Parameters, Settings, TimeSeries, mean_field
+from tasep_core import Parameters, Settings, TimeSeries
 from tasep_core.analysis import Distribution, Spectrum, autocorrelation, distribution, power_spectrum
 from tasep_core.measurement import as_time_series, begin_run
 from tasep_core.rates import as_rates
@@ -22,7 +22,9 @@ from tasep_core.theory.fluctuations import shortest_relaxation
 
 from ...plots import fluctuations as plots
 from ...plots.chart import Drawing
+from ...plots.profiles import NO_WALL_WITH_A_LAYOUT
 from ...plots.theories import theory_or_reason
+from ..observables import remembered_mean_field
 from .study import Study
 
 SERIES = 120
@@ -52,10 +54,15 @@ class Fluctuations:
 
 def sampling(p: Parameters) -> Schedule:
     """The times of one series, which takes a fraction of a second to simulate."""
-    interval = float(shortest_relaxation(as_rates([p]))[0]) / _SAMPLES_PER_RELAXATION
+    state = remembered_mean_field(p)
+    if p.layout:  # the time that a particle takes to pass, by Little's law
+        relaxation = state.density * p.sites / (state.current * p.M) if state.current else 0.0
+    else:
+        relaxation = float(shortest_relaxation(as_rates([p]))[0])
+    interval = relaxation / _SAMPLES_PER_RELAXATION
     if not 0 < interval < 1e10:
         raise ValueError("Nothing flows with these parameters, so nothing fluctuates.")
-    samples = 4096 if mean_field(p).current * p.L * p.M * interval < 2500 else 1024  # by the hops per sample
+    samples = 4096 if state.current * p.sites * interval < 2500 else 1024  # by the hops per sample
     return Schedule(interval * _BURN_IN_SAMPLES, interval * samples, samples)
 
 
@@ -112,11 +119,12 @@ def _proceed(p: Parameters, schedule: Schedule, seed: int, run: Any, seconds: fl
 
 
 def _with_series(total: _Statistics | None, series: TimeSeries) -> _Statistics:
+    wall = np.nan_to_num(series.wall_position)
     new = _Statistics(
         1,
         power_spectrum(series.density, series.interval),
-        distribution(series.wall_position * series.parameters.L),
-        autocorrelation(series.wall_position, _LAGS),
+        distribution(wall * series.parameters.L),
+        autocorrelation(wall, _LAGS),
         float(series.wall_seen.mean()),
         distribution(series.loaded),
     )
@@ -140,8 +148,9 @@ def _drawings(origin: Settings, total: _Statistics, interval: float, wall: Any, 
         "wall_histogram": plots.wall_histogram_drawing(origin, total.wall, wall),
         "correlation": plots.correlation_drawing(origin, total.wall_correlation, interval),
     }
-    if total.wall_seen < WALL_SEEN_SHARE:  # the table's rule
+    if total.wall_seen < WALL_SEEN_SHARE or origin.parameters.layout:  # the table's rule
         seen = f"{math.floor(100 * total.wall_seen)}%"
         obstacle = f"There is no wall to measure: one stood clearly in {seen} of the samples, and it takes a third."
+        obstacle = NO_WALL_WITH_A_LAYOUT if origin.parameters.layout else obstacle
         drawings |= {name: replace(plots.EMPTY[name], obstacle=obstacle) for name in ("wall_histogram", "correlation")}
     return drawings

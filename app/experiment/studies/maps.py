@@ -38,6 +38,8 @@ def crossing_time(p: Parameters) -> float:
 
 def points_along(p: Parameters, axis: Axis, count: int) -> np.ndarray:
     """Points that gather where the phase changes. The very ends, where a rate may be zero, are left out."""
+    if p.layout:  # its phases take too long to find
+        return axis.centres(count)
     low, high = np.maximum(axis.at([0.5 / count, 1 - 0.5 / count]), RANGES[axis.name].low)
     return cut_points(p, axis.name, low, high, count, log=axis.log)
 

@@ -4,11 +4,14 @@ from collections.abc import Callable, Collection
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from tasep_core import Parameters
 from tasep_core.theory.exact import is_plain
 
 from ...plots.axes import Axis
+from ...plots.layout_phases import layout_cut, layout_regions
 from ...plots.planes import without
 from .fluctuations import measure_fluctuations
+from .layout_phases import solve_in_rounds
 from .maps import simulate_cut, simulate_map
 from .overlays import THEORIES, solve_cut, solve_point
 from .study import Study
@@ -98,6 +101,13 @@ class Studies:
         p = self._experiment.parameters
         curves = self.solved("cut overlays", (without(p, axis.name), axis, names), partial(solve_cut, p, axis, names))
         return curves[quantity] if curves else {}
+
+    def layout_phases(self, kind: str, p: Parameters, *axes: Axis) -> Any:
+        """What has been solved so far of a layout's cut along one axis, or of its plane of two; at first None."""
+        track = self._experiment.track if p.layout == self._experiment.layout else 0
+        subject = without(p, *(axis.name for axis in axes)), *axes, track
+        rounds = layout_cut if len(axes) == 1 else layout_regions
+        return self.solved(f"layout {kind}", subject, partial(solve_in_rounds, rounds, subject))
 
     def _chosen(self, offered: Collection[str]) -> tuple[str, ...]:
         names = [name for name in self._experiment.overlays if name in offered and name in THEORIES]

@@ -1,0 +1,31 @@
+"""What tracks, their sites and whole layouts are called."""
+
+from functools import lru_cache
+
+from tasep_core import Layout, Track
+from tasep_core.sweeps.parts import layout_name, layout_text
+
+
+def track_name(layout: Layout, number: int) -> str:
+    """For the track with this number, counted from 0."""
+    return layout.tracks[number].name or f"track {number + 1}"
+
+
+def site_name(track: Track, site: int) -> str:
+    """As "site 12", or "site 12 (GCT Ala)". Sites count from 1."""
+    return f"site {site}{f' ({track.labels[site - 1]})' if track.labels else ''}"
+
+
+def site_notes(track: Track) -> list[str]:
+    """For each site, what hovering tells: its label, its fuel and its speed."""
+    fuels = [*track.fuels[:-1], ""] if track.fuels else [""] * track.L  # the exit spends none
+    return [
+        ", ".join(filter(None, [label, fuel and f"uses {fuel}", f"speed {speed:.3g}"]))
+        for label, fuel, speed in zip(track.labels or [""] * track.L, fuels, track.speeds, strict=True)
+    ]
+
+
+@lru_cache(maxsize=64)
+def layout_id(layout: Layout) -> str:
+    """The name by which sweep results know this layout too."""
+    return layout_name(layout_text(layout))
