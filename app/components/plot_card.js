@@ -32,6 +32,7 @@ class PlotCard {
     view.removed.signal.addEventListener("abort", inLine(() => this.removePlot()))
     view.listen(window, LOOK_CHANGED, () => this.restyle())
     new ResizeObserver(() => this.restyle()).observe(this.root)
+    view.paintedTerm = (event) => this.phaseNameAt(event)
     view.one("#image").addEventListener("click", () => this.plot && saveImage(this.name, [this]))
     view.one("#unzoom").addEventListener("click", () => this.plot.unzoom())
     view.one("#region")?.addEventListener("click", () => {
@@ -59,6 +60,22 @@ class PlotCard {
     pictures.delete(this)
     this.plot?.remove()
     this.plot = null
+  }
+
+  /** The name of a phase that is painted under the pointer, for terms.js. */
+  phaseNameAt({ clientX, clientY }) {
+    const names = this.plot?.layers.get("names")?.parts.names
+    if (!names) return
+    const { left, top } = this.root.getBoundingClientRect()
+    const { x_scale, y_scale } = this.plot.view.frame
+    for (const [i, text] of names.text.entries()) {
+      const [x, y] = [left + x_scale.compute(names.x[i]), top + y_scale.compute(names.y[i])]
+      const [across, up] = text.length > 2 ? [32, 18] : [14, 10] // pixels
+      if (Math.abs(clientX - x) > across || Math.abs(clientY - y) > up) continue
+      const words = text.replace("\n", " ")
+      const term = this.view.all("#phases .term").find((each) => each.textContent === words || each.dataset.term.startsWith(words))
+      return { term, box: { left: x - across, top: y - up, bottom: y + up } }
+    }
   }
 
   restyle() {

@@ -1,26 +1,30 @@
 // The meaning of a term of glossary.py, shown while it is under the pointer or after a tap.
 
+/** A view whose terms are painted on a canvas gives `paintedTerm(event)`, which returns { term, box } or nothing. */
 export function bindTerms(view) {
   let tip = null
+  let shown = null
   const hide = () => {
     tip?.remove()
-    tip = null
+    tip = shown = null
   }
-  const show = ({ target }) => {
-    const term = target.closest(".term")
+  const show = (event) => {
+    const written = event.target.closest(".term")
+    const { term, box } = written ? { term: written, box: written.getBoundingClientRect() } : (view.paintedTerm?.(event) ?? {})
+    if (term === shown && tip.matches(":popover-open")) return
     hide()
     if (!term) return
+    shown = term
     tip = Object.assign(document.createElement("div"), { className: "meaning", popover: "auto", role: "tooltip" })
     tip.append(Object.assign(document.createElement("b"), { textContent: `${term.dataset.term}. ` }), term.dataset.meaning)
     view.el.append(tip)
     tip.showPopover()
-    const { left, top, bottom } = term.getBoundingClientRect()
     const { clientWidth, clientHeight } = document.documentElement
-    const y = bottom + tip.offsetHeight + 8 > clientHeight ? top - tip.offsetHeight - 4 : bottom + 4
-    tip.style.inset = `${y}px auto auto ${Math.max(Math.min(left, clientWidth - tip.offsetWidth - 4), 4)}px`
-    addEventListener("scroll", hide, { once: true, capture: true })
+    const y = box.bottom + tip.offsetHeight + 8 > clientHeight ? box.top - tip.offsetHeight - 4 : box.bottom + 4
+    tip.style.inset = `${y}px auto auto ${Math.max(Math.min(box.left, clientWidth - tip.offsetWidth - 4), 4)}px`
   }
-  view.el.addEventListener("pointerover", (event) => event.pointerType === "mouse" && show(event))
+  view.el.addEventListener("pointermove", (event) => event.pointerType === "mouse" && show(event))
   view.el.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && hide())
   view.el.addEventListener("click", show)
+  view.listen(window, "scroll", hide)
 }

@@ -18,6 +18,7 @@ HiddenValues = tuple[tuple[str, float], ...]
 
 # These are sampled through a formula that holds the parameter, so one sample would give its exact value.
 _FORMULAS = {"entry_rate": {"alpha0", "N"}, "current": {"a"}}
+_COUNTED = {"current"}  # its mean comes from counting hops, and is a true measurement
 
 
 def split(parameters: Parameters, names: Collection[str]) -> tuple[Parameters, HiddenValues]:
@@ -27,8 +28,13 @@ def split(parameters: Parameters, names: Collection[str]) -> tuple[Parameters, H
 
 
 def withheld(names: Collection[str]) -> set[str]:
-    """The observables that are not recorded while `names` are hidden."""
+    """The observables that are not sampled while `names` are hidden."""
     return {observable for observable, inputs in _FORMULAS.items() if inputs.intersection(names)}
+
+
+def withheld_means(names: Collection[str]) -> set[str]:
+    """Those of them that have no mean either."""
+    return withheld(names) - _COUNTED
 
 
 def without_theory(observables: Mapping[str, Observable], names: Collection[str]) -> Mapping[str, Observable]:

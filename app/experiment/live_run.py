@@ -15,7 +15,7 @@ from tasep_core.theory import SiteState, evolve_sites
 from ..plots.axes import round_up
 from .averages import Averages, RecentProfile, Report, Samples
 from .frame import Frame
-from .hidden import HiddenValues, withheld, without_theory
+from .hidden import HiddenValues, withheld_means, without_theory
 from .history import SNAPSHOTS, Change, History, covered
 from .observables import Observable
 from .single_events import exits, time_to_next_event
@@ -65,6 +65,8 @@ class LiveRun:
     def next_frame(self, request: FrameRequest) -> Frame:
         run, deadline = self._run, perf_counter() + request.time_limit
         self._take_up(request)
+        if request.one_event:  # the search has a limit of its own, and the step must not stop short
+            deadline = math.inf
         began, wanted = run.time, time_to_next_event(run) if request.one_event else request.duration
         if wanted is None:
             wanted = request.seconds * min(request.speed, 4 * self._pace, _FASTEST)
@@ -116,7 +118,7 @@ class LiveRun:
 
     def _new_report(self) -> Report | None:
         report = self._averages.report()
-        if report and (blank := withheld(self._hidden)):
+        if report and (blank := withheld_means(self._hidden)):
             return replace(report, estimates={**report.estimates, **dict.fromkeys(blank, Estimate(math.nan, math.nan))})
         return report
 

@@ -48,7 +48,8 @@ def parts(observables: Iterable[str] = QUANTITIES) -> dict[str, Maker]:
 
 def measured_parts(hidden: Collection[str]) -> list[str]:
     """The parts that show the live run, and so have something to show while these parameters are `hidden`."""
-    return [*_STRIPS, "profile", "table", "kymograph", *(name for name in QUANTITIES if name not in withheld(hidden))]
+    of_the_run = ["transport", "clock", "summary", "lattice", "profile", "table", "kymograph"]
+    return [*of_the_run, *(name for name in QUANTITIES if name not in withheld(hidden))]
 
 
 def board(

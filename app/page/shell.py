@@ -71,8 +71,8 @@ class Shell(LiveComponent):
     def draw(self, view: View) -> None:
         ex, page = self.experiment, self._page
         chosen = ex.parameters, ex.seed, ex.start, ex.speed, tuple(ex.overlays), tuple(ex.time_plots), page.tab
-        extras = ex.editor.chosen_table, ex.editor.measured
-        if self._whole_page and view.changed("address", *chosen, *extras, self._opened_with, page.player.scene):
+        extras, scene = (ex.editor.chosen_table, ex.editor.measured), (page.player.key, page.player.number)
+        if self._whole_page and view.changed("address", *chosen, *extras, self._opened_with, *scene):
             link = self.link()
             kept = any(extras) or not link.holds_the_layout
             view.call("address", "", replace(link, kept=kept or self._opened_with.kept).to_query())

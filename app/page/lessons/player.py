@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ..state import PageState
 
 TOUR, LOADED = "tour", "loaded"  # names in a link; the second stands for the file that the visitor has loaded
-_SECONDS_PER_SPEED = 1.3
+_SECONDS_PER_SPEED = 1.1
 
 
 def opening_settings(scene: Scene) -> Settings:
@@ -67,6 +67,8 @@ class Player(param.Parameterized):
         scene, self._before = lesson.scenes[number - 1], (Settings(start="steady"), ex.param.speed.default)
         self.lesson, self.key, self.number = lesson, link.lesson, number
         given: Any = {name: getattr(link, name) for name in ("speed", "tab", "overlays", "plots")}
+        if scene.sweep:  # the link has the sweep's speed, not the one to go back to
+            given["speed"] = None
         shown, _ = split(ex.parameters, dict(scene.hidden))
         self._set_up(scene, Settings(shown), **{name: value for name, value in given.items() if value is not None})
 

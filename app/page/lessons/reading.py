@@ -196,7 +196,7 @@ def _check_nothing_is_given_away(scene: Scene, table: Table, hide: tuple[str, ..
     asked: dict[str, set[Any]] = {
         "controls": set(scene.controls) & set(hide),
         "show": set(scene.show) - set(measured_parts(hide)),
-        "numbers": set(scene.numbers) & hidden.withheld(hide),
+        "numbers": set(scene.numbers) & hidden.withheld_means(hide),
         "tab": {scene.tab} - {"live"},
         "overlays": set(scene.overlays or ()),
         "sweep": {scene.sweep} - {None},

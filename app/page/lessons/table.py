@@ -1,6 +1,7 @@
 """A table of a TOML file, whose values are checked as they are taken. A mistake's message names its key."""
 
 import tomllib
+import unicodedata
 from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
@@ -59,7 +60,8 @@ class Table:
 
 def parse(data: bytes) -> dict[str, Any]:
     """A fraction stays as it is written, for the one reader of numbers."""
-    text = decode_text(data).replace("\xa0", " ").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+    text = unicodedata.normalize("NFC", decode_text(data))
+    text = text.replace("\xa0", " ").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
     try:
         return tomllib.loads(text, parse_float=lambda written: written.replace("_", ""))
     except tomllib.TOMLDecodeError as error:
