@@ -29,7 +29,8 @@ def _name(path: Path) -> str:
 
 @cache
 def _with_imports(path: Path) -> dict[str, str]:
-    source, modules = path.read_text(encoding="utf-8"), {}
+    source = path.read_text(encoding="utf-8")
+    modules: dict[str, str] = {}
     for neighbour in _RELATIVE_IMPORT.findall(source):
         modules |= _with_imports((path.parent / neighbour).resolve())
     source = _RELATIVE_IMPORT.sub(lambda found: f'from "{_name(path.parent / found[1])}"', source)

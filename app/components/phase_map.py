@@ -114,7 +114,8 @@ class MapPlot(PlotCard):
 
     def drawing(self) -> Drawing:
         last, p, running = self.inputs()
-        drawing = last or Drawing(*self.experiment.studies.map_axes)
+        x, y = self.experiment.studies.map_axes
+        drawing = last or Drawing(x, y)
         if "cells" not in drawing.series:
             waiting = "Simulating…" if running else "Nothing is simulated yet. Press “Simulate the map”."
             drawing = replace(drawing.omitting("names"), obstacle=waiting)
@@ -140,12 +141,16 @@ class MapPlot(PlotCard):
         move_to(self.experiment, (drawing.x, drawing.y), (x, y))
 
     def do_region(self, view: View, x: list[float], y: list[float]) -> None:
-        drawing, limit = self.drawing(), Range("A limit", 0, 1e15)
-        self.experiment.map_axes = [
-            AxisChoice(axis.name, *(float(f"{limit.check(max(end, 0)):.3g}") for end in ends), axis.log)
-            for axis, ends in ((drawing.x, x), (drawing.y, y))
-        ]
+        drawing = self.drawing()
+        self.experiment.map_axes = _zoomed(drawing.x, *x), _zoomed(drawing.y, *y)
         self.experiment.studies.start("map")
+
+
+def _zoomed(axis: Axis, low: float, high: float) -> AxisChoice:
+    """The limits are rounded to three digits, or to six if they are close."""
+    low, high = (Range("A limit", 0, 1e15).check(max(end, 0)) for end in (low, high))
+    digits = 3 if high > 1.2 * low else 6
+    return AxisChoice(axis.name, float(f"{low:.{digits}g}"), float(f"{high:.{digits}g}"), axis.log)
 
 
 def _drawn(origin: Any, x: Axis, y: Axis, swept: Swept | None, quantity: str, found: Any = None) -> tuple[Any, Drawing]:

@@ -96,7 +96,9 @@ class PlotCard(LiveComponent):
             return True
         if (text := ready_blueprint(*kind)) is None:
             view.forget("blueprint")
-            self.experiment.studies.solved(f"blueprint {kind[0].name}", kind, lambda study: blueprint(*kind))
+            self.experiment.studies.solved(
+                f"blueprint {kind[0].name}", kind, lambda study: study.publish(blueprint(*kind))
+            )
             return False
         view.forget("axes", *(("series", layer.name) for layer in self.chart.layers))
         view.call("plot", self.chart.name, text.encode())

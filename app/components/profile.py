@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tasep_core import Settings, Track
+from tasep_core import Parameters, Settings, Track
 
 from ..experiment.experiment import Experiment
 from ..experiment.frame import Frame
@@ -154,7 +154,8 @@ def _measured(frame: Frame) -> dict[str, Series]:
 
 
 @lru_cache(maxsize=64)
-def _named(pinned: Series, present: Any) -> Series:
+def _named(pinned: Series, present: Parameters) -> Series:
+    assert pinned.origin
     return replace(pinned, label=f"pinned: {differences(pinned.origin.parameters, present) or 'these settings'}")
 
 

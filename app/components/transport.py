@@ -14,7 +14,8 @@ from .stops import SPEEDS, nearest_speed
 from .view import View
 
 _SPEED_MARKUP = f"""<div class="speed control-speed" title="Model seconds per second"><label for="speed">Speed</label>
-<input type="range" id="speed" min="0" max="{len(SPEEDS) - 1}" data-do="speed" data-value="speed" data-attribute="speed">
+<input type="range" id="speed" min="0" max="{len(SPEEDS) - 1}" data-do="speed"
+ data-value="speed" data-attribute="speed">
 <span data-text="speed"></span></div>"""
 
 

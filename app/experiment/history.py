@@ -63,7 +63,7 @@ class History:
     def __init__(self, first: Change) -> None:
         self.changes = deque([first], maxlen=60)
         self.past = Past(np.empty(0), {}, ())
-        self.clear_kymograph()
+        self.kymograph = Kymograph(object(), 0, (), ())
 
     def mark(self, change: Change, spacing: float) -> None:
         """Changes closer than `spacing`, as from a dragged slider, leave one mark: the last."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,8 @@ class LiveRun:
     """Only one thread at a time may use it. Of `hidden` values, only its simulation knows: see hidden.py."""
 
     def __init__(self, settings: Settings, observables: Mapping[str, Observable], hidden: HiddenValues = ()) -> None:
-        self._parameters, self._hidden, self._start = settings.parameters, dict(hidden), settings.start or "empty"
+        self._parameters, self._start = settings.parameters, settings.start or "empty"
+        self._hidden: dict[str, Any] = dict(hidden)
         self._observables = observables = without_theory(observables, self._hidden)
         if hidden and self._start == "steady":  # which is drawn from theory
             self._start = "empty"

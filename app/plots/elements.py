@@ -23,7 +23,7 @@ def overlay(chart: Chart, drawing: Drawing, backends: tuple[str, ...] = tuple(BA
     """One element per glyph. In Bokeh, each glyph's renderer is named "glyph <its name in `parts`>"."""
     _load(backends)
     x, y = (hv.Dimension(axis.name, label=axis.label) for axis in (drawing.x, drawing.y))
-    elements = []
+    elements: list[hv.Element] = []
     for layer in chart.layers:
         if layer.name in drawing.series:
             elements += _elements(chart, layer, drawing.series[layer.name], drawing, [x, y], backends)

@@ -209,7 +209,8 @@ def _overlay(chart: Chart, drawing: Drawing) -> "Overlay":
 
 def _axis(parameters: Parameters, name: str, limits: Limits, log: bool | None) -> Axis:
     _require_type(parameters, Parameters, "Parameters")
-    return parameter_axis(parameters, name, *(limits or (None, None)), False if limits and log is None else log)
+    low, high = limits or (None, None)
+    return parameter_axis(parameters, name, low, high, False if limits and log is None else log)
 
 
 def _fixed_parameters(result: "Dataset") -> Parameters:

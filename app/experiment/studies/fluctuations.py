@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +32,8 @@ _BURN_IN_SAMPLES, _LAGS = 300, 300
 _SAMPLES_PER_RELAXATION = 24
 
 
-class _Statistics(NamedTuple):
+@dataclass(frozen=True)
+class _Statistics:
     """Means over `count` series."""
 
     count: int
