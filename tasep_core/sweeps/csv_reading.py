@@ -25,7 +25,7 @@ def from_csv(data: bytes) -> xr.Dataset:
     """The result in the content of a CSV file."""
     table = ResultTable(data)
     table.read("format_version", lambda cell: _check_version_in(table, cell))
-    extras = table.only("extras", _json_object) if "extras" in table.columns else {}
+    extras = table.only("extras", _extras) if "extras" in table.columns else {}
     units = {name: table.only(name) for name in ("time_unit", "rate_unit") if name in table.columns}
     made_by = _provenance(table)
     dims = table.only("swept", lambda cell: tuple(cell_text(cell).split()))
@@ -63,7 +63,7 @@ def from_csv(data: bytes) -> xr.Dataset:
         variable.attrs = extras.get("variable_attributes", {}).get(name) or attributes_of(str(name))
     result.attrs = FIXED_ATTRIBUTES | extras.get("attributes", {}) | _layouts(table)
     for name, unit in units.items():
-        if unit.casefold() != result.attrs[name].casefold():
+        if unit.casefold() != str(result.attrs[name]).casefold():
             raise ValueError(f"its {name} is {quote(unit)}, and must be {result.attrs[name]}.")
     return with_true_attributes(result)
 
@@ -74,10 +74,16 @@ def _check_version_in(table: ResultTable, cell: str) -> None:
     check_version(version)
 
 
-def _json_object(cell: str) -> dict[str, Any]:
+def _extras(cell: str) -> dict[str, Any]:
     try:
-        return dict(json.loads(cell or "{}"))
-    except (ValueError, TypeError, RecursionError):
+        extras = json.loads(cell or "{}")
+        return {
+            "coordinates": list(map(str, extras.get("coordinates", ()))),
+            "dimensions": {name: list(map(str, dims)) for name, dims in extras.get("dimensions", {}).items()},
+            "attributes": dict(extras.get("attributes", {})),
+            "variable_attributes": {name: dict(own) for name, own in extras.get("variable_attributes", {}).items()},
+        }
+    except (ValueError, TypeError, AttributeError, RecursionError):
         raise ValueError(f"{quote(cell)} is not as save_sweep wrote it") from None
 
 

@@ -119,6 +119,7 @@ def test_a_sweep_resumes_after_ctrl_c_and_a_kill(tmp_path):
     assert result.identical(sweep(Parameters(), alpha0=result.alpha0, beta=result.beta, duration=1e5, seed=seed))
 
 
+@pytest.mark.slow
 def test_the_physics_imports_no_interface():
     check = """
 import sys, tasep_core, tasep_core.theory, tasep_core.analysis

@@ -73,6 +73,7 @@ def test_a_harmless_change_gives_the_same_result(result, table, load, change):
         (lambda t: t[:2].assign(alpha0=["#DIV/0!", "1"]), "line 2, column alpha0: '#DIV/0!' is not a number"),
         (lambda t: pd.concat([pd.DataFrame({"beta": ["1/s"]}), t]), "line 2, .* such as one of units"),
         (lambda t: t.assign(swept=""), "the column swept is empty"),
+        (lambda t: t.assign(extras='{"coordinates": 5}'), "column extras: .* not as save_sweep wrote it"),
         (lambda t: t[1:], "3 rows do not fill"),
         (lambda t: t.to_csv(index=False)[:-40], "line 5 has"),
         (lambda t: "x,y\n1,2\n", "no line names the columns"),

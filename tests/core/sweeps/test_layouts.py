@@ -27,7 +27,7 @@ LAYOUT = Layout(
 )
 P = Parameters(0.7, 0.6, 6, 2, 0.1, 2, 10, layout=LAYOUT)
 REQUEST = {"V0": [1, 3, math.inf], "beta": [0.2, 0.9], "duration": 1e5, "burn_in": 100, "seed": 1, "progress": False}
-FORMATS = pytest.mark.parametrize("suffix", [".nc", ".csv"])
+FORMATS = pytest.mark.parametrize("suffix", [pytest.param(".nc", marks=pytest.mark.slow), ".csv"])
 
 
 @pytest.fixture(scope="module")
@@ -104,7 +104,7 @@ EDITS = {
 }
 
 
-@pytest.mark.parametrize("suffix", [pytest.param(".nc", marks=pytest.mark.slow), ".csv"])
+@FORMATS
 @pytest.mark.parametrize("edit", EDITS)
 def test_a_file_gives_back_the_result_and_its_layout(tmp_path, result, suffix, edit):
     save_sweep(EDITS[edit](result), tmp_path / f"genes{suffix}")

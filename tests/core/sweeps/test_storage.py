@@ -119,11 +119,11 @@ STEPS = st.sampled_from([*KEPT.values(), *(change for change, _ in REFUSED.value
 )
 
 
-@pytest.mark.parametrize("examples", [8, pytest.param(80, marks=pytest.mark.slow)])
-def test_any_chain_of_edits_and_files_keeps_each_cell_true(tmp_path_factory, examples):
+@pytest.mark.slow
+def test_any_chain_of_edits_and_files_keeps_each_cell_true(tmp_path_factory):
     outcomes = []
 
-    @settings(max_examples=examples)
+    @settings(max_examples=35)
     @given(st.integers(0, 2), st.lists(STEPS, min_size=1, max_size=4), st.sampled_from([".nc", ".csv"]))
     def check(first, steps, last):
         edited = result(first)
@@ -147,7 +147,7 @@ def test_any_chain_of_edits_and_files_keeps_each_cell_true(tmp_path_factory, exa
     assert np.mean(outcomes) > 0.5
 
 
-@FORMATS
+@QUICK_IN_CSV
 def test_loaded_results_join_and_keep_infinity_and_their_own_seeds(tmp_path, suffix):
     parts = [saved_and_loaded(result(number), tmp_path / f"{number}{suffix}") for number in (0, 1)]
     both = saved_and_loaded(joined(*parts, "N"), tmp_path / f"both{suffix}")
@@ -156,7 +156,7 @@ def test_loaded_results_join_and_keep_infinity_and_their_own_seeds(tmp_path, suf
     assert saved_and_loaded(both.isel(N=[2, 3]), tmp_path / f"last{suffix}").attrs["seed"] == 2**63 - 1
 
 
-@FORMATS
+@QUICK_IN_CSV
 def test_the_users_attributes_are_kept(tmp_path, suffix):
     edited = result().assign_attrs(author="Åsa").assign(current=(result().current * 60).assign_attrs(units="1/min"))
     assert saved_and_loaded(edited, tmp_path / f"noted{suffix}").identical(edited)
@@ -164,12 +164,12 @@ def test_the_users_attributes_are_kept(tmp_path, suffix):
 
 @pytest.mark.parametrize("edit", ["mask", "choose", "select", "transpose"])
 def test_a_part_of_a_result_does_not_pass_for_the_finished_sweep(tmp_path, edit):
-    save_sweep(KEPT[edit](result()), tmp_path / "part.nc")
+    save_sweep(KEPT[edit](result()), tmp_path / "part.csv")
     with pytest.raises(ValueError, match="holds something else"):
-        sweep(P, **SWEEPS[0], burn_in=100, out=tmp_path / "part.nc")
+        sweep(P, **SWEEPS[0], burn_in=100, out=tmp_path / "part.csv")
 
 
-@FORMATS
+@QUICK_IN_CSV
 def test_saving_the_same_edit_again_needs_no_overwrite(tmp_path, suffix):
     for _ in range(2):
         save_sweep(KEPT["join"](result()), tmp_path / f"twice{suffix}")

@@ -39,6 +39,7 @@ def test_each_cell_is_the_run_of_its_own_parameters():
             assert deviation(cell[name], cell[f"{name}_error"], exact[name]) < SIGMAS
 
 
+@pytest.mark.slow
 def test_cells_in_lanes_land_in_their_places(result):
     assert len(np.unique(result.batch)) == 5
     result = sweep(SMALL, **GRID | {"duration": 2e5}, seed=1)
@@ -79,6 +80,7 @@ def test_the_faster_kernel_is_chosen():
     assert in_lanes(Parameters(alpha0=1e-5), beta=np.linspace(0.01, 0.1, 100)) == {False}
 
 
+@pytest.mark.slow
 def test_slow_cells_are_not_passed_off_as_steady():
     rates = np.geomspace(1e-4, 0.03, 12)
     found = sweep(Parameters(N=600), alpha0=2 * rates, beta=rates, duration=1e5, burn_in=1e4, seed=1)
