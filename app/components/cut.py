@@ -14,7 +14,7 @@ from ..plots.cuts import CUT_OVERLAYS, cut_chart, cut_drawing, layout_curves, sw
 from ..plots.numbers import differences, number
 from ..plots.palette import PARAMETERS, QUANTITIES
 from ..plots.planes import without
-from ..plots.track_names import track_name
+from ..plots.track_names import quoted_name
 from .assets import HERE, style
 from .axis_editor import AxisEditor
 from .legend import draw_switches, legend_sample
@@ -162,7 +162,7 @@ def _present_cut(ex: Experiment, quantity: str) -> Drawing:
     axis, sweep = ex.studies.cut_axis, ex.slider_sweep
     drawing = cut_drawing(ex.settings, axis, quantity, ex.layout and layout_curves(axis, _solved_cut(ex)))
     if ex.layout and len(ex.layout.tracks) > 1:
-        drawing = replace(drawing, note=f"All tracks together, over the phases of {track_name(ex.layout, ex.track)}.")
+        drawing = replace(drawing, note=f"All tracks together, over the phases of {quoted_name(ex.layout, ex.track)}.")
     if (swept := ex.studies.result("cut")) and ex.studies.matches("cut"):
         drawing = drawing.adding(
             simulated=replace(swept_points(swept.result, axis.name, quantity), origin=swept.settings)

@@ -113,10 +113,12 @@ class LatticePicture {
     }
 
     const { particles = [], slow = [], footprint } = this.picture
+    Object.assign(pen, { strokeStyle: look.particle, lineWidth: 1.5 })
     for (const site of particles) {
       pen.beginPath()
       pen.roundRect((site - first + 0.5) * pitch - radius, middle - radius, (footprint - 1) * pitch + 2 * radius, 2 * radius, radius)
       pen.fill()
+      pen.stroke()
     }
     pen.fillStyle = look.slow
     for (const site of slow) pen.fillRect((site - first + 0.5) * pitch - radius, middle + radius + 1.5, 2 * radius, 3)

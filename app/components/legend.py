@@ -23,4 +23,6 @@ def draw_switches(view: View, names: tuple[str, ...]) -> None:
         view.show("overlays", not ex.hidden)
         for name in names:
             view.value(f"overlay-{name}", name in ex.overlays)
-        view.show("offer-exact", is_plain(ex.parameters))
+            # None applies to a layout. One that is on stays, beside the reason.
+            offered = is_plain(ex.parameters) if name == "exact" else name in ex.overlays or not ex.layout
+            view.show(f"offer-{name}", offered)

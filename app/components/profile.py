@@ -121,7 +121,7 @@ def _sites_using(track: Track, fuel: str, height: float) -> Series:
 
 
 def _holding(axis: Axis, value: float) -> Axis:
-    top = round_up(value, (1, 2, 3, 5))
+    top = round_up(value)
     return axis._replace(low=-0.03 * top, high=1.03 * top) if value > axis.high else axis
 
 
@@ -134,7 +134,7 @@ def _measured(frame: Frame) -> dict[str, Series]:
     columns: dict[str, Any] = {"lattice": lattice}
     if layout := frame.settings.parameters.layout:
         copies, name = layout.tracks[frame.track].copies, track_name(layout, frame.track)
-        which = f", {name}" * (len(layout.tracks) > 1) + f", mean of {copies}" * (copies > 1)
+        which = f", track {frame.track + 1}" * (len(layout.tracks) > 1) + f", mean of {copies}" * (copies > 1)
         columns = {"lattice": "mean", "track": name}
 
     def averaged(profiles: np.ndarray, span: float, label: str) -> Series:

@@ -9,7 +9,7 @@ from tasep_core.layout_links import site_range
 from tasep_core.tracks import FOOTPRINT, SPEED
 
 from ..experiment.experiment import Experiment
-from ..plots.track_names import site_notes, track_name
+from ..plots.track_names import quoted_name, site_notes
 from .assets import HERE, es_module, style
 from .live import LiveComponent
 from .templates import markup
@@ -40,7 +40,7 @@ class TrackEditor(LiveComponent):
         if view.changed("track", track, ex.track, ex.marked_fuel):
             marked = [i for i, name in enumerate((track.fuels or ())[:-1]) if name == ex.marked_fuel]
             view.call("track", "", {"speeds": np.array(track.speeds), "notes": site_notes(track), "marked": marked})
-        view.text("title", f"Speeds of {track_name(layout, ex.track)}" if ex.layout else "Speed of each site")
+        view.text("title", f"Speeds of {quoted_name(layout, ex.track)}" if ex.layout else "Speed of each site")
         view.value("footprint", layout.footprint)
         view.keep("enable", "undo", ex.editor.can_undo)
         view.show("paper", ex.layout)
@@ -52,7 +52,6 @@ class TrackEditor(LiveComponent):
             strips = [
                 {
                     "number": number,
-                    "name": track_name(layout, number),
                     "sites": layout.tracks[number].L,
                     "particles": np.flatnonzero(ex.frame.occupancy[layout.first_lattice(number)]),
                 }

@@ -3,6 +3,7 @@
 from typing import Any
 
 from tasep_core.ranges import Range
+from tasep_core.theory.bulk import FUEL_LIMITED_BELOW
 from tasep_core.tracks import COPIES, ENTRY, EXIT
 
 from ..experiment.experiment import Experiment
@@ -14,6 +15,7 @@ from .live import LiveComponent, require_choice
 from .templates import markup
 from .view import View
 
+_PAPERS_LIMITS = {"LD": "entry", "HD": "exit", "SP": "exit", "MC": "hopping itself", "fuel": "fuel"}
 _FACTORS = {allowed.name: allowed for allowed in (COPIES, ENTRY, EXIT)}
 
 
@@ -44,7 +46,7 @@ class TrackTable(_Rows):
             return
         rows = []
         for i, track in enumerate(layout.tracks):
-            row = {"name": track_name(layout, i), "sites": f"{track.L:,}", "measured": "…", "theory": "…", "limit": ""}
+            row = {"name": track_name(layout, i), "measured": "…", "theory": "…", "limit": ""}
             if report:
                 row["measured"] = with_error(report.track_currents[i] if ex.layout else report.estimates["current"])
             if ex.hidden:
@@ -54,6 +56,7 @@ class TrackTable(_Rows):
                 row["limit"] = short_limit(ex.parameters, ex.theory, i)
             elif solved:
                 row["theory"] = number(ex.theory.current, keep_zeros=True)
+                row["limit"] = _PAPERS_LIMITS["fuel" if ex.theory.fuel_level < FUEL_LIMITED_BELOW else ex.theory.phase]
             rows.append(row | {name: typed(getattr(track, name)) for name in _FACTORS} | {"chosen": i == ex.track})
         view.call("tracks", "", rows)
         covers = (
@@ -104,8 +107,8 @@ class FuelBars(_Rows):
         named = bool(p.layout and p.layout.fuels)
         view.call("fuels", "", {"levels": list(levels.items()), "marked": ex.marked_fuel, "named": named})
         lowest = min(levels, key=levels.__getitem__)
-        when = f"Means over the last {number(report.span)} s." if report else "At this moment."
-        which = f" Lowest: {lowest}, {number(100 * levels[lowest], 2)}%." if named else " A gene brings a bar per tRNA."
+        when = f"Mean of the last {number(report.span)} s." if report else "At this moment."
+        which = f" Lowest: {lowest}, {number(100 * levels[lowest], 2)}%." if named else " Genes have one per tRNA."
         view.text("covers", when + which)
         view.show("hint", named)
 

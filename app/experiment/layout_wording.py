@@ -8,9 +8,9 @@ from tasep_core.theory.layouts import LayoutMeanField, TrackMeanField
 
 from ..plots.numbers import number
 from ..plots.palette import PHASES
-from ..plots.track_names import site_name, track_name
+from ..plots.track_names import quoted_name, site_name
 
-ACCURACY = "Theory is approximate here: currents can be 6% off, and densities 20%."
+ACCURACY = "Only pair theory holds for a layout. Its currents can be 6% off, and its densities 20%."
 NOT_CONVERGED = "The site equations did not converge for these settings, so no theory is shown."
 _ONE_SITE_DECIDES = 0.1  # its share of the control over the current
 
@@ -29,7 +29,7 @@ def layout_sentence(p: Parameters, theory: LayoutMeanField, shown: int, arrived:
     layout, state = layout_of(p), theory.tracks[shown]
     track, site = layout.tracks[shown], state.limiting_site
     limits = ("limits" if arrived else "will limit") if state.current else "stops" if arrived else "will stop"
-    flow = f"{limits} the flow{f' on {track_name(layout, shown)}' * (len(layout.tracks) > 1)}"
+    flow = f"{limits} the flow{f' on {quoted_name(layout, shown)}' * (len(layout.tracks) > 1)}"
     if fuel := state.limiting_fuel:
         level = f"{number(100 * theory.fuel_levels[fuel], 2)}% loaded"
         queue = f", and the queue ends at {site_name(track, site)}" * (0 < site < track.L and _has_one_limit(state))

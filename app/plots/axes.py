@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tasep_core import Parameters, mean_field
-from tasep_core.layout_rates import layout_arrays, layout_of
+from tasep_core.layout_rates import fuel_counts, layout_arrays, layout_of, tanks_of
 from tasep_core.parameters import RANGES
 from tasep_core.ranges import Range, quote
 from tasep_core.theory.cuts import AXIS_PARAMETERS
@@ -101,7 +101,7 @@ def _usual_limits(p: Parameters, name: str) -> tuple[float, float, bool]:
         return min(low, round_up(value / 10.2, (1,))), max(high, round_up(1.02 * value, (1,))), True
     if p.layout and name != "N":  # α* is known only roughly, so the axis takes decades around it
         middle = _rough_critical_rate(p)
-        low, high = min(middle / 30, value / 1.2 or math.inf), max(3 * middle, 1.2 * value)
+        low, high = min(middle / 10, value / 1.2 or math.inf), max(5 * middle, 1.2 * value)
         return round_up(low / 10, (1,)), min(round_up(high, (1, 3)), 1e15), True
     # The phases lie below about 2α*, and below twice as many particles as there is room for.
     room = p.sites / p.layout.footprint if p.layout else p.sites
@@ -113,7 +113,9 @@ def _usual_limits(p: Parameters, name: str) -> tuple[float, float, bool]:
 
 
 def _rough_critical_rate(p: Parameters) -> float:
-    """k/(1 + √ℓ) (Lakatos and Chou, 2003), with the median speed and a full tank."""
+    """k/(1 + √ℓ) (Lakatos and Chou, 2003), with the median speed; or less, if a fuel caps the current."""
     layout = layout_of(p)
     rate = p.a * p.T_bar * float(np.median(layout_arrays(layout).speeds)) / (1 + math.sqrt(layout.footprint))
+    use = layout_arrays(layout).copies @ fuel_counts(layout)
+    rate = min(rate, 2 * float((tanks_of(p).greatest_rate[use > 0] / use[use > 0]).min()))
     return min(max(rate, 1e-9), 1e13) if rate else 1.0

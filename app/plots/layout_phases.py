@@ -1,5 +1,6 @@
 """Phase planes and cuts for a layout. There are no formulas, so the site equations are solved point by point."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import groupby
@@ -12,7 +13,7 @@ from scipy import ndimage
 from tasep_core import Parameters
 from tasep_core.parameters import RANGES
 from tasep_core.theory import PhaseRegions, PhaseSpan, layout_theory
-from tasep_core.theory.layouts import LayoutMeanField
+from tasep_core.theory.layouts import LayoutMeanField, phase_at
 from tasep_core.theory.regions import PhaseLabel
 
 from .axes import Axis
@@ -20,7 +21,7 @@ from .palette import PHASES, QUANTITIES
 
 Solver = Callable[[Parameters], LayoutMeanField]
 
-_FIRST_CELLS, _HALVINGS = 8, 3  # along each axis of a plane
+_FIRST_CELLS, _HALVINGS = 4, 4  # along each axis of a plane
 _CUT_POINTS, _CUT_HALVINGS = 33, 4
 _UNKNOWN = len(PHASES)  # the code of a point at which the equations did not converge
 
@@ -28,23 +29,30 @@ _UNKNOWN = len(PHASES)  # the code of a point at which the equations did not con
 def layout_regions(
     p: Parameters, x: Axis, y: Axis, track: int = 0, solve: Solver = layout_theory
 ) -> Iterator[PhaseRegions]:
-    """The phases of one track, ever finer. Each round halves the cells, and solves only where their corners differ."""
+    """The phases of one track, ever finer. Each round halves the cells. From the third, only mixed ones are solved."""
 
     def code_at(across: float, up: float) -> int:
-        state = solve(_moved(_moved(p, x, across), y, up))
-        return list(PHASES).index(state.tracks[track].phase) if state.converged else _UNKNOWN
+        state = solve(here := _moved(_moved(p, x, across), y, up))
+        return list(PHASES).index(_phase(here, state, track)) if state.converged else _UNKNOWN
 
     shares = np.linspace(0, 1, _FIRST_CELLS + 1)
     codes = np.array([[code_at(across, up) for across in shares] for up in shares])
     yield _regions(codes, x, y)
-    for _ in range(_HALVINGS):
+    for halving in range(_HALVINGS):
         shares = np.linspace(0, 1, 2 * len(shares) - 1)
         before, after = np.arange(len(shares)) // 2, (np.arange(len(shares)) + 1) // 2
         corners = np.array([codes[np.ix_(rows, columns)] for rows in (before, after) for columns in (before, after)])
         codes = corners[0].copy()
-        for row, column in np.argwhere(np.ptp(corners, axis=0)):
+        new = (before != after)[:, None] | (before != after)
+        for row, column in np.argwhere(np.ptp(corners, axis=0) if halving else new):
             codes[row, column] = code_at(shares[column], shares[row])
         yield _regions(codes, x, y)
+
+
+def _phase(p: Parameters, state: LayoutMeanField, track: int) -> str:
+    """With unlimited particles the shock phase is only a line, which counts as the phase beyond it."""
+    found = state.tracks[track]
+    return phase_at(found.limiting_site, len(found.profile)) if math.isinf(p.N) else found.phase
 
 
 def _moved(p: Parameters, axis: Axis, share: float) -> Parameters:

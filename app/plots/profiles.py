@@ -78,7 +78,7 @@ def _mean_field(p: Parameters) -> Series:
 def track_drawing(origin: Settings, track: int = 0, state: Any = None) -> Drawing:
     """A layout's theory for one track, on an axis that holds its peaks."""
     theory = theory_profile(origin.parameters, track, state)
-    top = min(round_up(1.25 * np.nan_to_num(theory).max(), (1, 2, 3, 5)), 1.0)
+    top = min(round_up(1.25 * np.nan_to_num(theory).max()), 1.0)
     y = Axis("density", _DENSITY.axis, -0.03 * top, 1.03 * top)
     series = {"mean_field": by_site(theory, "pair theory")} if np.isfinite(theory).all() else {}
     return Drawing(Axis("site", "site", 0, len(theory) + 1), y, series, origin)

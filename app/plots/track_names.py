@@ -11,6 +11,12 @@ def track_name(layout: Layout, number: int) -> str:
     return layout.tracks[number].name or f"track {number + 1}"
 
 
+def quoted_name(layout: Layout, number: int) -> str:
+    """`track_name` for use in a sentence."""
+    name = layout.tracks[number].name
+    return f"“{name[:40]}{'…' * (len(name) > 40)}”" if name else track_name(layout, number)
+
+
 def site_name(track: Track, site: int) -> str:
     """As "site 12", or "site 12 (GCT Ala)". Sites count from 1."""
     return f"site {site}{f' ({track.labels[site - 1]})' if track.labels else ''}"
