@@ -10,7 +10,7 @@ from tasep_core.ranges import quote
 from ..experiment.axis_choice import AxisChoice
 from ..experiment.experiment import Experiment
 from ..plots.chart import Drawing, Series
-from ..plots.cuts import CUT_OVERLAYS, cut_chart, cut_drawing, layout_curves, swept_points
+from ..plots.cuts import CUT_OVERLAYS, cut_chart, cut_drawing, swept_points
 from ..plots.numbers import differences, number
 from ..plots.palette import PARAMETERS, QUANTITIES
 from ..plots.planes import without
@@ -154,13 +154,14 @@ class CutPlot(PlotCard):
 
 
 def _solved_cut(ex: Experiment) -> Any:
-    return ex.layout and ex.studies.layout_phases("cut", ex.parameters, ex.studies.cut_axis)
+    """A layout's curves and bands, which are empty until the first are solved. None without a layout."""
+    return ex.layout and (ex.studies.layout_phases("cut", ex.parameters, ex.studies.cut_axis) or ({}, {}))
 
 
 def _present_cut(ex: Experiment, quantity: str) -> Drawing:
     """Mean field, and those measured points that are for the present parameters."""
     axis, sweep = ex.studies.cut_axis, ex.slider_sweep
-    drawing = cut_drawing(ex.settings, axis, quantity, ex.layout and layout_curves(axis, _solved_cut(ex)))
+    drawing = cut_drawing(ex.settings, axis, quantity, _solved_cut(ex))
     if ex.layout and len(ex.layout.tracks) > 1:
         drawing = replace(drawing, note=f"All tracks together, over the phases of {quoted_name(ex.layout, ex.track)}.")
     if (swept := ex.studies.result("cut")) and ex.studies.matches("cut"):

@@ -15,7 +15,7 @@ from ..plots.axes import Axis
 from ..plots.chart import Drawing
 from ..plots.files import caption
 from ..plots.numbers import number, parameter_line
-from ..plots.planes import MAP_QUANTITIES, map_chart, map_drawing, phase_series, point
+from ..plots.planes import MAP_QUANTITIES, map_chart, map_drawing, point
 from .assets import HERE
 from .axis_editor import AxisEditor
 from .plot_card import PlotCard
@@ -155,7 +155,7 @@ def _zoomed(axis: Axis, low: float, high: float) -> AxisChoice:
 
 def _drawn(origin: Any, x: Axis, y: Axis, swept: Swept | None, quantity: str, found: Any = None) -> tuple[Any, Drawing]:
     """`found` is what has been solved of a layout's phases."""
-    phases = None if origin.parameters.layout is None else phase_series(found, x, y) if found else {}
+    phases = None if origin.parameters.layout is None else found or {}
     drawing = map_drawing(origin, x, y, swept.result if swept else None, quantity, phases)
     return map_chart(quantity), drawing
 

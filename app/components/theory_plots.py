@@ -10,7 +10,7 @@ from ..experiment.experiment import Experiment
 from ..plots.axes import Axis, parameter_axis
 from ..plots.chart import Drawing
 from ..plots.cuts import CURRENT_CURVE, FUEL_CURVE, current_curve_drawing, fuel_curve_drawing
-from ..plots.planes import PLANE, SOLVING, phase_series, plane_drawing
+from ..plots.planes import PLANE, SOLVING, plane_drawing
 from ..plots.track_names import quoted_name
 from .plot_card import PlotCard
 from .view import View
@@ -40,7 +40,7 @@ class PhasePlane(_OfTheParameters):
         ex, (x, y), found = self.experiment, self._axes(), self.inputs()[-1]
         if ex.layout is None:
             return plane_drawing(ex.settings, x, y)
-        drawing = plane_drawing(ex.settings, x, y, phase_series(found, x, y) if found else {})
+        drawing = plane_drawing(ex.settings, x, y, found or {})
         note = f"The phases of {quoted_name(ex.layout, ex.track)}." * (len(ex.layout.tracks) > 1)
         return replace(drawing, obstacle="" if found else SOLVING, note=note)
 

@@ -24,14 +24,15 @@ class TrackEditor(LiveComponent):
     Parameters
     ----------
     experiment : what it sets and follows.
+    with_fields : whether it has the fields and buttons too.
     """
 
     drawn_off_screen = False
     _esm, _importmap = es_module(HERE / "track_editor.js")
     _stylesheets = style(HERE / "tracks.css")
 
-    def __init__(self, experiment: Experiment, **params: Any) -> None:
-        text = markup(HERE / "track_editor.html")
+    def __init__(self, experiment: Experiment, with_fields: bool = True, **params: Any) -> None:
+        text = markup(HERE / "track_editor.html", with_fields=with_fields)
         super().__init__(experiment, markup=text, **{"sizing_mode": "stretch_width"} | params)
 
     def draw(self, view: View) -> None:

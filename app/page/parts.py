@@ -24,7 +24,7 @@ _STRIPS: dict[str, Maker] = {
     "clock": Clock,
     "summary": Summary,
     "lattice": components.Lattice,
-    "speeds": components.TrackEditor,
+    "speeds": partial(components.TrackEditor, with_fields=False),
     "tracks": components.TrackTable,
 }
 _CARDS: dict[str, Maker] = {

@@ -55,9 +55,7 @@ def _mean_field_along(p: Parameters, x: Axis) -> tuple[dict[str, Series], dict[s
 
 
 def layout_curves(x: Axis, solved: Any) -> tuple[dict[str, Series], dict[str, Series]]:
-    """Curves by quantity and the bands of the phases, from a result of `layout_cut` or from None."""
-    if solved is None:
-        return {}, {}
+    """Curves by quantity and the bands of the phases, from a result of `layout_cut`."""
     columns, spans = solved
     names = [name for name in QUANTITIES if name != "wall_position"]
     curves = {

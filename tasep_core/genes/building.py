@@ -67,7 +67,7 @@ def track_of(gene: Gene, table: CodonTable) -> Track:
                 f"Codon {number} of {quote(gene.name) if gene.name else 'the sequence'} is {codon} ({code[codon]}), "
                 f"which has no {'tRNA' if table.fuels else 'speed'} in the table {quote(table.name)}.{hint}"
             )
-    last = 1.0 if table.fuels else table.speeds.get(stop) or harmonic_mean(table.speeds.values())
+    last = 1.0 if table.fuels else table.speeds.get(stop) or harmonic_mean(list(table.speeds.values()))
     return Track(
         speeds=[*(table.speeds[codon] for codon in read), last],
         fuels=[table.readers[codon] for codon in (*read, read[-1])] if table.fuels else None,  # the exit spends none

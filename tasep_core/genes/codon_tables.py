@@ -102,7 +102,7 @@ def trna_table(copies: Mapping[str, float], name: str, source: str) -> CodonTabl
     if not anticodons:
         raise ValueError("No tRNA in this table has a gene copy number above zero.")
     speeds = {codon: copies[a] * (1 if a == reverse_complement(codon) else WOBBLE) for codon, a in anticodons.items()}
-    mean = harmonic_mean(speeds.values())
+    mean = harmonic_mean(list(speeds.values()))
     readers = {codon: f"{code[codon]}-{anticodon}" for codon, anticodon in anticodons.items()}
     fuels = {reader: Fuel(copies[reader[-3:]]) for reader in sorted(set(readers.values()))}
     return CodonTable(name, source, {codon: speed / mean for codon, speed in speeds.items()}, readers, fuels)

@@ -5,8 +5,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 # Something that each tab shows once it is built.
-TABS = {"Live": "Density profile", "Theory": "Fuel against refuelling", "Phase map": "Simulated phase map"}
-TABS |= {"Fluctuations": "Loaded carriers", "Learn": "The model"}
+TABS = {"Live": "Density profile", "Tracks": "Fuel levels", "Theory": "Fuel against refuelling"}
+TABS |= {"Phase map": "Simulated phase map", "Fluctuations": "Loaded carriers", "Learn": "The model"}
 
 
 def violations(lab):
@@ -54,7 +54,7 @@ def test_the_keyboard_drives_the_run_the_sliders_and_the_tabs(visit):
     expect(lab.field("beta")).to_have_value("0.049")
     lab.wait_until_running()
     lab.page.get_by_role("tab", name="Live").press("ArrowRight")
-    expect(lab.page.get_by_role("heading", name="Fuel against refuelling")).to_be_visible()
+    expect(lab.page.get_by_role("heading", name="Fuel levels")).to_be_visible()
 
 
 def test_presenter_and_dark_modes_reach_the_plots_fit_the_screen_and_are_remembered(visit):

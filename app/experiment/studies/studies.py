@@ -8,10 +8,9 @@ from tasep_core import Parameters
 from tasep_core.theory.exact import is_plain
 
 from ...plots.axes import Axis
-from ...plots.layout_phases import layout_cut, layout_regions
 from ...plots.planes import without
 from .fluctuations import measure_fluctuations
-from .layout_phases import solve_in_rounds
+from .layout_phases import solve_layout
 from .maps import simulate_cut, simulate_map
 from .overlays import THEORIES, solve_cut, solve_point
 from .study import Study
@@ -105,9 +104,8 @@ class Studies:
     def layout_phases(self, kind: str, p: Parameters, *axes: Axis) -> Any:
         """What has been solved so far of a layout's cut along one axis, or of its plane of two; at first None."""
         track = self._experiment.track if p.layout == self._experiment.layout else 0
-        subject = without(p, *(axis.name for axis in axes)), *axes, track
-        rounds = layout_cut if len(axes) == 1 else layout_regions
-        return self.solved(f"layout {kind}", subject, partial(solve_in_rounds, rounds, subject))
+        subject = without(p, *(axis.name for axis in axes)), axes, track
+        return self.solved(f"layout {kind}", subject, partial(solve_layout, *subject))
 
     def _chosen(self, offered: Collection[str]) -> tuple[str, ...]:
         names = [name for name in self._experiment.overlays if name in offered and name in THEORIES]

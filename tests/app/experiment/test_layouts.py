@@ -1,0 +1,213 @@
+import csv
+import io
+import json
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tasep_app import Experiment, plots
+from tasep_app.experiment import exports
+from tasep_app.experiment.kept_layout import kept_text, read_kept, restore
+from tasep_app.experiment.layout_editor import MeasuredProfile
+from tasep_app.experiment.layout_wording import layout_sentence
+from tasep_app.experiment.limits import Limits
+from tasep_app.page.presets import PRESETS
+from tasep_app.plots.axes import Axis
+from tasep_app.plots.layout_phases import layout_cut, layout_regions
+from tasep_core import Layout, Parameters, Settings, Simulation, Track, mean_field, measure, starting_state, sweep
+from tasep_core.genes import codon_table, gene_layout
+from tasep_core.genes.codon_tables import read_codon_table
+from tasep_core.observing import present_currents
+from tasep_core.settings import read_query
+from tasep_core.track_files import read_tracks
+from tests.layout_cases import CASES, EVERYTHING, unlimited
+from tests.support import SIGMAS, deviation
+
+SLOW_SITE, STARVING = PRESETS["One slow site"], PRESETS["A gene that starves another"]
+
+
+def rows_of(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+def load(ex, text, **how):
+    return ex.editor.load(read_tracks(text, "pasted", ex.editor.table), **how)
+
+
+def test_speeds_change_the_run_in_place_and_a_new_shape_begins_another():
+    ex, twin = Experiment(SLOW_SITE, seed=1), Simulation(SLOW_SITE, 1, start=starting_state(SLOW_SITE, "steady"))
+    ex.advance(64.0)
+    ex.editor.set_speeds({50: 0.05})
+    twin.advance(64.0)
+    twin.parameters = ex.parameters
+    twin.advance(64.0)
+    assert (ex.advance(64.0).occupancy == twin.occupancy).all()
+    assert ex.theory.tracks[0].limiting_site == 50
+    ex.editor.set_footprint(3)
+    assert ex.frame.time == 0
+
+
+def test_the_report_has_each_tracks_and_each_fuels_exact_values():
+    ex, exact = Experiment(EVERYTHING, seed=1), CASES["tiny: everything at once"][1]
+    report = ex.advance(3e5).report
+    found = [*report.track_currents, *report.track_densities, *report.fuel_levels.values()]
+    known = [t[name][0] for name in ("current", "density") for t in exact["tracks"]] + [
+        x for x, _ in exact["fuel_levels"]
+    ]
+    for estimate, value in zip(found, known, strict=True):
+        assert (
+            deviation(estimate.mean, estimate.error, value)
+            < SIGMAS
+            < deviation(estimate.mean, estimate.error, 1.1 * value)
+        )
+
+
+def test_the_present_current_averages_to_the_current():
+    run, samples = Simulation(EVERYTHING, 1), []
+    for _ in range(3000):
+        run.advance(100)  # many correlation times
+        samples.append(present_currents(run)[0])
+    mean, error = np.mean(samples), np.std(samples) / math.sqrt(len(samples))
+    assert deviation(mean, error, run.totals.current / run.time) < SIGMAS
+
+
+def test_files_hold_the_shown_tracks_values_and_keep_names_as_text():
+    tracks = [EVERYTHING.layout.tracks[0], replace(EVERYTHING.layout.tracks[1], name="=1+1")]
+    p = replace(EVERYTHING, layout=replace(EVERYTHING.layout, tracks=tracks))
+    ex = Experiment(p, seed=1)
+    ex.track = 1
+    frame = ex.advance(5000.0)
+    profile = rows_of(exports.profile_csv(frame))
+    assert [(row["track"], row["speed"], row["fuel"]) for row in profile] == [
+        ("'=1+1", "1.28", "B"),
+        ("'=1+1", "0.44", "B"),
+        ("'=1+1", "1.61", ""),
+    ]
+    assert [float(row["long_run_density"]) for row in profile] == pytest.approx(frame.long_run[1:, :3].mean(axis=0))
+    assert [float(row["mean_field_density"]) for row in profile] == mean_field(p).tracks[1].profile.tolist()
+    [row] = (
+        row
+        for row in rows_of(exports.table_csv(frame))
+        if (row["quantity"], row["track"]) == ("track_current", "'=1+1")
+    )
+    assert (float(row["mean"]), float(row["theory"])) == (
+        frame.report.track_currents[1].mean,
+        mean_field(p).tracks[1].current,
+    )
+    assert row["layout"].startswith("layout_")
+
+
+def test_the_size_follows_the_layout_and_cannot_be_typed_over():
+    ex = Experiment(seed=1)
+    ex.layout = STARVING.layout
+    assert (ex.L, ex.M, ex.frame.occupancy.shape) == (239, 22, (22, 239))
+    with pytest.raises(ValueError, match="set by the layout"):
+        ex.L = 100
+
+
+def test_loading_a_gene_says_what_it_set_and_every_step_can_be_undone():
+    ex = Experiment(seed=1)
+    words = load(ex, ">mine\nATGGCTAAATAA").replace("\xa0", " ")
+    assert f"footprint 9, α₀ = 0.15, β = 2, N = ∞, V₀ = {ex.V0:g}" in words
+    loaded = ex.parameters
+    load(ex, "ATGCTTTAA", beside=True)
+    ex.editor.set_speeds({1: 0.1})
+    ex.editor.set_speeds({2: 0.1}, continued=True)
+    assert ex.layout.tracks[1].speeds == (0.1, 0.1, 1)
+    ex.editor.back_to_the_paper()
+    assert ex.parameters == Parameters()
+    for _ in range(3):
+        ex.editor.undo()
+    assert ex.parameters == loaded
+
+
+def test_another_table_translates_the_genes_again():
+    ex = Experiment(seed=1)
+    load(ex, "ATGCTGTAA")
+    ex.editor.set_factor(0, "copies", 3)
+    ex.editor.use_table(codon_table("ecoli"))
+    expected = gene_layout({"pasted": "ATGCTGTAA"}, "ecoli")
+    assert ex.layout == replace(expected, tracks=[replace(expected.tracks[0], copies=3)])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda ex: load(ex, "1\n2", beside=True), "can only replace them"),
+        (lambda ex: ex.editor.set_factor(0, "copies", 90), "up to 20000 sites"),
+        (lambda ex: ex.editor.use_table(read_codon_table("CAT 1")), "Codon 2 .* no tRNA"),
+        (lambda ex: ex.editor.set_speeds({240: 1}), "from 1 to 239"),
+    ],
+)
+def test_a_refused_change_leaves_everything_as_it_was(change, message):
+    ex = Experiment(STARVING, seed=1, limits=Limits())
+    with pytest.raises(ValueError, match=message):
+        change(ex)
+    assert (ex.parameters, ex.editor.can_undo, ex.editor.table.name) == (STARVING, False, "Yeast")
+
+
+def test_what_the_browser_keeps_comes_back_whole():
+    ex, later = Experiment(seed=1), Experiment(seed=1)
+    ex.editor.use_table(read_codon_table("CAT 1\nTTT 3", "mine"))
+    load(ex, "ATGAAATAA")
+    ex.editor.measured = MeasuredProfile("reads", 0, np.array([1, math.nan, 2]))
+    restore(later, read_kept(text := kept_text(ex, with_layout=True)))
+    assert (later.layout, later.editor.table) == (ex.layout, ex.editor.table)
+    assert later.editor.measured.values == pytest.approx([1, math.nan, 2], nan_ok=True)
+    for spoilt in (text[:-5], json.dumps(json.loads(text) | {"table": 5}), '{"version": 2}'):
+        with pytest.raises(ValueError, match="cannot be read"):
+            read_kept(spoilt)
+
+
+@pytest.mark.parametrize("p", [p for p in PRESETS.values() if p.layout])
+def test_every_preset_fits_in_a_link(p):
+    assert read_query(Settings(p).to_query(), Settings()) == (Settings(p), [])
+
+
+@pytest.mark.parametrize(
+    ("p", "track", "words"),
+    [
+        (SLOW_SITE, 0, "Site 100 limits the flow: particles queue behind it."),
+        (replace(SLOW_SITE, alpha0=0.1), 0, "The entry limits the flow."),
+        (replace(SLOW_SITE, beta=0.1), 0, "The exit limits the flow"),
+        (replace(SLOW_SITE, N=10), 0, "The supply of particles limits the flow"),
+        (replace(SLOW_SITE, N=90), 0, "Site 100 limits the flow: a queue of steady length"),
+        (unlimited([1, 1, 0, 1], 1), 0, "Site 3 stops the flow"),
+        (unlimited([1] * 200, 1, footprint=3), 0, "Hopping itself limits the flow."),
+        (STARVING, 1, "Leu-GAG limits the flow on “reporter”: it is 2.7% loaded"),
+        (STARVING, 2, "The entry limits the flow on “GFP, common codons”."),
+    ],
+)
+def test_the_sentence_names_the_limit(p, track, words):
+    assert layout_sentence(p, mean_field(p), track).startswith(words)
+
+
+def test_the_plane_of_long_particles_has_its_corner_where_lakatos_and_chou_put_it():
+    x, y = Axis("alpha0", "", 0, 1), Axis("beta", "", 0, 1)
+    *_, found = layout_regions(unlimited([1] * 300, 1, footprint=4), x, y)
+    assert set(found.regions) == {"LD", "HD", "MC"}
+    for name, column in (("LD/MC", 0), ("HD/MC", 1)):
+        line = np.concatenate(found.boundaries[name])
+        assert np.median(line[:, column]) == pytest.approx(1 / 3, abs=2 / 64)  # two cells
+
+
+def test_a_cut_turns_from_the_exit_to_the_slow_site_where_their_currents_meet():
+    *_, (columns, spans) = layout_cut(SLOW_SITE, Axis("beta", "", 0, 0.5))
+    most = mean_field(SLOW_SITE).current
+    assert [span.phase for span in spans] == ["HD", "MC"]
+    assert spans[0].high == pytest.approx((1 - math.sqrt(1 - 4 * most)) / 2, abs=0.5 / 512)  # β(1 − β) = J
+    assert columns["current"] == pytest.approx(np.minimum(columns["beta"] * (1 - columns["beta"]), most), 1e-4)
+
+
+def test_public_plots_draw_the_layouts_theory():
+    result = measure(EVERYTHING, 1e3, 0, seed=1)
+    simulated, theory = (curve.dimension_values(1) for curve in plots.profile(result, track=1))
+    assert (simulated.tolist(), theory.tolist()) == (
+        result.tracks[1].profile.tolist(),
+        mean_field(EVERYTHING).tracks[1].profile.tolist(),
+    )
+    p = replace(SLOW_SITE, layout=Layout([Track([1] * 30).with_speeds({15: 0.2})]))
+    swept = sweep(p, alpha0=[0.1, 0.3], beta=[0.1, 0.3], duration=100, burn_in=0, seed=1, workers=1)
+    assert any("Maximal" in text or text == "MC" for text in plots.phase_map(swept).Labels.I.dimension_values("text"))

@@ -1,0 +1,67 @@
+"""The numbers in the texts of the lessons on layouts, against runs of their scenes."""
+
+from functools import cache
+
+import pytest
+
+from tasep_app.page.lessons.library import built_in
+from tasep_core import measure
+from tests.support import SIGMAS
+
+pytestmark = pytest.mark.slow
+
+
+@cache
+def runs(name):
+    return [measure(scene.settings.parameters, 3e5, 2e4, seed=1) for scene in built_in()[name].scenes]
+
+
+def says(name, words):
+    lesson = built_in()[name]
+    return words in " ".join(" ".join([lesson.question, lesson.explanation, *(s.text for s in lesson.scenes)]).split())
+
+
+def rounds_to(estimate, quoted, last_digit):
+    return abs(estimate.mean - quoted) < last_digit / 2 + SIGMAS * estimate.error
+
+
+def test_a_second_slow_site_costs_flow_only_beside_the_first():
+    one, apart, together = runs("slow-sites")
+    assert says("slow-sites", "from 0.25 to 0.15")
+    assert rounds_to(one.current, 0.15, 0.01)
+    assert says("slow-sites", "density of 0.82, and run free beyond it at 0.18")
+    assert [one.profile[20:80].mean().round(2), one.profile[120:180].mean().round(2)] == [0.82, 0.18]
+    assert says("slow-sites", "each slow site can pass 0.15")
+    assert rounds_to(apart.current, 0.15, 0.01)
+    assert says("slow-sites", "falls to 0.10")
+    assert rounds_to(together.current, 0.10, 0.01)
+    assert not rounds_to(together.current, 0.11, 0.01)
+
+
+def test_codons_set_the_output_only_when_entry_is_fast():
+    _, slow, fast = runs("codons")
+    (common, rare), (fast_common, fast_rare) = slow.tracks, fast.tracks
+    assert says("codons", "only a tenth more")
+    assert round(common.current.mean / rare.current.mean, 1) == 1.1
+    assert says("codons", "about five times as long")
+    stays = [track.density.mean / track.current.mean for track in (common, rare)]  # Little's law
+    assert 4.5 < stays[1] / stays[0] < 6
+    assert says("codons", "over four times as much")
+    assert 4 < fast_common.current.mean / fast_rare.current.mean < 5
+
+
+def test_a_highly_expressed_gene_starves_only_the_gene_that_shares_its_trna():
+    off, on = runs("starving")
+    layout = on.parameters.layout
+    assert says("starving", "Leu-GAG 19 times, and yeast has one gene for it")
+    assert [track.fuels[:-1].count("Leu-GAG") for track in layout.tracks] == [19, 19, 0]
+    assert (layout.fuels["Leu-GAG"].share, len(layout.fuels)) == (1, 41)
+    assert says("starving", "makes 0.12 proteins a second")
+    assert rounds_to(off.tracks[1].current, 0.12, 0.01)
+    assert says("starving", "falls to 3%, and the reporter")
+    assert min(on.fuel_levels, key=lambda name: on.fuel_levels[name].mean) == "Leu-GAG"
+    assert rounds_to(on.fuel_levels["Leu-GAG"], 0.03, 0.01)
+    assert says("starving", "sevenfold")
+    assert round(off.tracks[1].current.mean / on.tracks[1].current.mean) == 7
+    before, after = off.tracks[2].current, on.tracks[2].current
+    assert abs(after.mean - before.mean) < SIGMAS * (before.error**2 + after.error**2) ** 0.5
