@@ -6,6 +6,7 @@ import tracemalloc
 from dataclasses import replace
 from statistics import median
 from time import process_time
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +33,13 @@ def with_one_dry_fuel(p: Parameters) -> Parameters:
     assert p.layout and p.layout.fuels
     fuels = {**p.layout.fuels, "Lys-CTT": replace(p.layout.fuels["Lys-CTT"], refuel=0.1)}
     return replace(p, layout=replace(p.layout, fuels=fuels))
+
+
+def at_random(p: Parameters, seed: int) -> Parameters:
+    """With α0, β, V0 and N anywhere that sliders might put them."""
+    limits = np.log([[0.02, 0.05, p.V0 / 30, 5], [20, 20, p.V0 * 10, 300]])
+    alpha0, beta, V0, N = np.exp(np.random.default_rng(seed).uniform(*limits))
+    return replace(p, alpha0=alpha0, beta=beta, V0=V0, N=round(N))
 
 
 def hops_per_second(p: Parameters) -> float:
@@ -68,14 +76,11 @@ def kernel() -> None:
 
 
 def theory_speed() -> None:
-    """Random settings of α0, β, V0 and N for 1,000 codons, as sliders give them."""
-    generator, times, unconverged = np.random.default_rng(1), [], 0
+    times, unconverged = [], 0
     layout_theory(genes(1))
     for seed in range(300):
-        p = genes(1, 1000, seed)
-        alpha0, beta, V0, N = np.exp(generator.uniform(*np.log([[0.02, 0.05, p.V0 / 30, 5], [20, 20, p.V0 * 10, 300]])))
-        began = process_time()
-        unconverged += not layout_theory(replace(p, alpha0=alpha0, beta=beta, V0=V0, N=round(N))).converged
+        p, began = at_random(genes(1, 1000, seed), seed), process_time()
+        unconverged += not layout_theory(p).converged
         times.append(1e3 * (process_time() - began))
     print(f"theory for 1,000 codons: median {median(times):.0f} ms, longest {max(times):.0f} ms")
     print(f"not converged: {unconverged} of {len(times)}")
@@ -118,7 +123,23 @@ def theory_error() -> None:
         )
 
 
+def theory_error_at_random() -> None:
+    errors = []
+    for seed in range(60):
+        p = at_random(genes(2, 200, seed), seed)
+        theory = layout_theory(p)
+        duration = 2 * HOPS / (theory.current * p.sites)
+        run: Any = measure(p, duration, duration / 5, seed, start="steady")
+        for ours, track in zip(theory.tracks, run.tracks, strict=True):
+            errors.append([ours.current / track.current.mean - 1, ours.density / track.density.mean - 1])
+    for name, sizes in zip(("current", "density"), 100 * np.abs(errors).T, strict=True):
+        middle, most, worst = np.percentile(sizes, [50, 95, 100])
+        print(
+            f"60 random pairs of genes, {name}: median {middle:.1f}%, 95th percentile {most:.1f}%, worst {worst:.1f}%"
+        )
+
+
 if __name__ == "__main__":
-    for part in (kernel, theory_speed, theory_error):
+    for part in (kernel, theory_speed, theory_error, theory_error_at_random):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -8,6 +8,7 @@ import pytest
 from nbclient import NotebookClient
 
 from tasep_core import Parameters
+from tests.layout_cases import CASES
 from tests.support import ROOT, SIGMAS, deviation, reference
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -90,7 +91,15 @@ def check_sweeps(path, tmp_path):
     assert plot["cells"]["color"] == density
 
 
-VALUE_CHECKS = {"1": check_tour, "2": check_five_phases, "3": check_fluctuations, "4": check_sweeps}
+def check_genes(path, tmp_path):
+    expression = "[slow.current.mean, slow.current.error, state.limiting_fuel, genes.tracks[1].profile.tolist()]"
+    (_, gene, _), (mean, error, fuel, profile) = run(path, tmp_path, expression)
+    assert deviation(mean, error, *CASES["one slow site"][1]["tracks"][0]["current"]) < SIGMAS
+    assert fuel == "Leu-GAG"
+    assert gene["long_run"]["y"] == profile
+
+
+VALUE_CHECKS = {"1": check_tour, "2": check_five_phases, "3": check_fluctuations, "4": check_sweeps, "5": check_genes}
 
 
 @pytest.mark.slow

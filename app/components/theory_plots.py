@@ -40,7 +40,7 @@ class PhasePlane(_OfTheParameters):
         ex, (x, y), found = self.experiment, self._axes(), self.inputs()[-1]
         if ex.layout is None:
             return plane_drawing(ex.settings, x, y)
-        drawing = plane_drawing(ex.settings, x, y, found or {})
+        drawing = plane_drawing(ex.settings, x, y, phases=found or {})
         note = f"The phases of {quoted_name(ex.layout, ex.track)}." * (len(ex.layout.tracks) > 1)
         return replace(drawing, obstacle="" if found else SOLVING, note=note)
 

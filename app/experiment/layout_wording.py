@@ -38,8 +38,8 @@ def layout_sentence(p: Parameters, theory: LayoutMeanField, shown: int, arrived:
         sentence = f"The supply of particles {flow}: too few are free for entry to reach its full rate."
     else:
         cause = _limit(track, state)
-        queue = {"LD": "", "SP": f": a queue of steady length stands behind it{' or wanders' * math.isinf(p.N)}"}
-        behind = queue.get(state.phase, ": particles queue behind it" * _has_one_limit(state))
+        by_phase = {"LD": "", "SP": f": a queue of steady length stands behind it{' or wanders' * math.isinf(p.N)}"}
+        behind = by_phase.get(state.phase, ": particles queue behind it" * _has_one_limit(state))
         sentence = f"{cause[0].upper()}{cause[1:]} {flow}{behind}."
     return sentence if arrived else f"Still on its way. {sentence}"
 

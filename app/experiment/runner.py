@@ -38,8 +38,12 @@ class Runner:
 
     def compute(self, settings: Settings, still: FrameRequest, **motion: object) -> Frame:
         """A frame, on this thread. `motion` replaces fields of `still`."""
+        return self._compute(self.run_number, settings, still, motion)
+
+    def _compute(self, number: int, settings: Settings, still: FrameRequest, motion: dict[str, object]) -> Frame:
+        """`number` is the run's when the request was made: it may have changed while that waited for a thread."""
         with self._lock:
-            number, served = self.run_number, self._served
+            served = self._served
             self._served = number, still  # even if it fails, so that it is not tried again and again
             run, self._run = self._run, None
             if run is None or served is None or served[0] != number:
@@ -66,7 +70,7 @@ class Runner:
             self._last_report = now
         self._last_frame, motion["with_report"] = now, self._last_report == now
 
-        work = self._workers.live_threads.submit(self.compute, settings, still, **motion)
+        work = self._workers.live_threads.submit(self._compute, number, settings, still, motion)
         frame = await asyncio.wrap_future(work)
         if step and self.step_left == step and self.run_number == number:
             self.step_left = step - frame.advanced if frame.fell_short and frame.advanced and step < math.inf else 0.0

@@ -114,7 +114,7 @@ def _without_holes(rings: list[np.ndarray]) -> np.ndarray:
     return np.concatenate([rings[0], *(part for hole in rings[1:] for part in (hole, rings[0][-1:]))])
 
 
-def plane_drawing(origin: Settings, x: Axis, y: Axis, phases: dict[str, Series] | None = None) -> Drawing:
+def plane_drawing(origin: Settings, x: Axis, y: Axis, *, phases: dict[str, Series] | None = None) -> Drawing:
     """The `phases` are computed here unless they are given. For a layout that takes seconds."""
     p = origin.parameters
     here = point(x, y, getattr(p, x.name), getattr(p, y.name))

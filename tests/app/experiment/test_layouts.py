@@ -1,8 +1,11 @@
+import asyncio
 import csv
 import io
 import json
 import math
+import threading
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +16,7 @@ from tasep_app.experiment.kept_layout import kept_text, read_kept, restore
 from tasep_app.experiment.layout_editor import MeasuredProfile
 from tasep_app.experiment.layout_wording import layout_sentence
 from tasep_app.experiment.limits import Limits
+from tasep_app.experiment.workers import Workers
 from tasep_app.page.presets import PRESETS
 from tasep_app.plots.axes import Axis
 from tasep_app.plots.layout_phases import layout_cut, layout_regions
@@ -211,3 +215,23 @@ def test_public_plots_draw_the_layouts_theory():
     p = replace(SLOW_SITE, layout=Layout([Track([1] * 30).with_speeds({15: 0.2})]))
     swept = sweep(p, alpha0=[0.1, 0.3], beta=[0.1, 0.3], duration=100, burn_in=0, seed=1, workers=1)
     assert any("Maximal" in text or text == "MC" for text in plots.phase_map(swept).Labels.I.dimension_values("text"))
+
+
+def test_a_frame_that_waited_for_a_thread_does_not_begin_the_next_run_with_old_settings():
+    async def change_while_queued():
+        ex = Experiment(SLOW_SITE, seed=1, workers=(workers := Workers(1)))
+        ex.display, gate = SimpleNamespace(watched=True, wake=lambda: None), threading.Event()
+        workers.live_threads.submit(gate.wait)
+        queued = asyncio.create_task(ex.next_frame(0.05))
+        await asyncio.sleep(0)
+        ex.editor.set_footprint(3)
+        assert ex.theory_parameters == SLOW_SITE  # the event loop did not solve the new layout
+        gate.set()
+        await queued
+        await ex.next_frame(0.05)
+        workers.close()
+        return ex
+
+    ex = asyncio.run(change_while_queued())
+    assert (ex.notice, ex.frame.settings.parameters) == ("", ex.parameters)
+    assert ex.theory.current == mean_field(ex.parameters).current
