@@ -71,10 +71,11 @@ def test_panel_serves_a_page_of_ones_own_and_an_added_observable_and_tab(visit, 
 @pytest.mark.slow
 def test_a_notebook_runs_them_live_over_the_kernels_connection(visit, tmp_path):
     cells = [
-        "import psutil, time\nfrom tasep_app import components, dashboard",
+        "import psutil\nfrom tasep_app import components, dashboard\n"
+        "ports = lambda: sum(c.status == 'LISTEN' for c in psutil.Process().net_connections())\nusual = ports()",
         "page = dashboard(seed=1)\nex = page.experiment\npage",
-        "print('β is', ex.beta, 'ports:', sum(c.status == 'LISTEN' for c in psutil.Process().net_connections()) - 5)\nex.N = 600",
-        "from IPython.display import Javascript\nbefore = ex.frame.time",
+        "print('β is', ex.beta, 'ports:', ports() - usual)\nex.N = 600",
+        "before = ex.frame.time",
         "print('moved:', ex.frame.time > before)",
         "components.Readouts(ex)",
     ]
@@ -90,7 +91,10 @@ def test_a_notebook_runs_them_live_over_the_kernels_connection(visit, tmp_path):
 
         def command(name, cell):
             lab.page.evaluate(
-                "([name, cell]) => { jupyterapp.shell.currentWidget.content.activeCellIndex = cell; return jupyterapp.commands.execute(name).then(() => {}) }",
+                """async ([name, cell]) => {
+                    jupyterapp.shell.currentWidget.content.activeCellIndex = cell
+                    await jupyterapp.commands.execute(name)
+                }""",
                 [f"notebook:{name}", cell],
             )
 

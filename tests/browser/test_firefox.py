@@ -16,8 +16,9 @@ from tests.support import wait_until
 # Components live in shadow roots, which querySelector does not enter.
 FIND = """const find = (selector, root = document) => root.querySelector(selector)
     ?? [...root.querySelectorAll("*")].map((e) => e.shadowRoot && find(selector, e.shadowRoot)).find(Boolean);"""
-MEAN_FIELD = """Bokeh.index.roots.filter((view) => view.model.name === "profile").flatMap((view) => view.model.renderers)
-    .filter((r) => r.name === "glyph mean_field" && r.visible).flatMap((r) => [...r.data_source.data[r.glyph.y.field]])"""
+MEAN_FIELD = """Bokeh.index.roots.filter((view) => view.model.name === "profile")
+    .flatMap((view) => view.model.renderers).filter((r) => r.name === "glyph mean_field" && r.visible)
+    .flatMap((r) => [...r.data_source.data[r.glyph.y.field]])"""
 
 
 class Firefox:

@@ -103,7 +103,8 @@ def test_a_clip_shows_the_lattice_moving(visit):
             const strips = []
             video.requestVideoFrameCallback(function note() {
                 pen.drawImage(video, 0, 0)
-                strips.push([...pen.getImageData(10, 20, 940, 1).data].filter((_, i) => i % 4 === 0).map((red) => +(red < 128)))
+                const reds = [...pen.getImageData(10, 20, 940, 1).data].filter((_, i) => i % 4 === 0)
+                strips.push(reds.map((red) => Number(red < 128)))
                 video.requestVideoFrameCallback(note)
             })
             await video.play()
