@@ -102,7 +102,7 @@ class Dashboard(Composite):
             body.objects = first.build(self.experiment, self._usual_content) if first else [self._usual_content()]
         with_cut = tab.with_cut and (first is None or first.with_theory)
         if with_cut and self._cut is None and (page.below_the_fold or page.tab == "theory"):
-            self._cut = components.Cut(self.experiment).content
+            self._cut = box(components.Cut(self.experiment), sizing_mode="stretch_width")
         if self._cut is not None:
             self._cut.visible = with_cut
         if len(parts := [*self._bodies.values(), *[self._cut] * (self._cut is not None)]) > len(self._main):

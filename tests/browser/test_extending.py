@@ -63,8 +63,9 @@ def test_panel_serves_a_page_of_ones_own_and_an_added_observable_and_tab(visit, 
         expect(lab.readout("jams-measured")).to_have_text(re.compile(r"^[\d.]+ ± [\d.]+$"))
         lab.tab("Gaps")
         lab.wait_for(
-            lambda: lab.page.evaluate("Bokeh.documents[0].all_models.values().some((model) => model.type === 'Quad')")
+            lambda: lab.page.evaluate("[...Bokeh.documents[0].all_models].some((model) => model.type === 'Quad')")
         )
+        expect(lab.button("Simulate points")).to_be_hidden()
         assert "Traceback" not in inner.log.read_text()
 
 

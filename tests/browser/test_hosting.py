@@ -83,17 +83,12 @@ def test_the_page_waits_for_a_silent_server_and_comes_back_after_a_restart(visit
 def test_a_process_that_dies_takes_only_its_own_visitor_who_comes_back(visit):
     with server("--processes", "2") as shared:
         visitors = [visit(f"?beta={beta}&tab=learn", url=shared.url) for beta in (0.01, 0.02)]
+        reloads = []
         for visitor in visitors:
-            visitor.page.evaluate("window.neverReloaded = true")
+            visitor.page.on("load", reloads.append)
         psutil.Process(shared.process.pid).children()[0].kill()
-
-        def reloaded():
-            for visitor in visitors:
-                expect(visitor.page.get_by_role("tab", name="Learn")).to_be_visible()
-            return [not visitor.page.locator("html").evaluate("() => window.neverReloaded") for visitor in visitors]
-
-        visitors[0].wait_for(lambda: any(reloaded()))
+        visitors[0].wait_for(lambda: reloads)
         for visitor, beta in zip(visitors, ("0.01", "0.02"), strict=True):
             visitor.wait_until_running()
             expect(visitor.field("beta")).to_have_value(beta)
-        assert sum(reloaded()) == 1
+        assert len(reloads) == 1
