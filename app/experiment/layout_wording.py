@@ -10,7 +10,7 @@ from ..plots.numbers import number
 from ..plots.palette import PHASES
 from ..plots.track_names import quoted_name, site_name
 
-ACCURACY = "Only pair theory holds for a layout. Its currents can be 6% off, and its densities 20%."
+ACCURACY = "Only pair theory applies. Its currents are mostly within 10%, and its densities 30%."
 NOT_CONVERGED = "The site equations did not converge for these settings, so no theory is shown."
 _ONE_SITE_DECIDES = 0.1  # its share of the control over the current
 

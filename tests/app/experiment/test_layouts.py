@@ -205,6 +205,7 @@ def test_a_cut_turns_from_the_exit_to_the_slow_site_where_their_currents_meet():
     assert columns["current"] == pytest.approx(np.minimum(columns["beta"] * (1 - columns["beta"]), most), 1e-4)
 
 
+@pytest.mark.slow
 def test_public_plots_draw_the_layouts_theory():
     result = measure(EVERYTHING, 1e3, 0, seed=1)
     simulated, theory = (curve.dimension_values(1) for curve in plots.profile(result, track=1))

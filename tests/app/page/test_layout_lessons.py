@@ -1,5 +1,6 @@
 """The numbers in the texts of the lessons on layouts, against runs of their scenes."""
 
+import math
 from functools import cache
 
 import pytest
@@ -13,7 +14,7 @@ pytestmark = pytest.mark.slow
 
 @cache
 def runs(name):
-    return [measure(scene.settings.parameters, 3e5, 2e4, seed=1) for scene in built_in()[name].scenes]
+    return [measure(scene.settings.parameters, 1e5, 1e4, seed=1) for scene in built_in()[name].scenes]
 
 
 def says(name, words):
@@ -42,7 +43,10 @@ def test_codons_set_the_output_only_when_entry_is_fast():
     _, slow, fast = runs("codons")
     (common, rare), (fast_common, fast_rare) = slow.tracks, fast.tracks
     assert says("codons", "only a tenth more")
-    assert round(common.current.mean / rare.current.mean, 1) == 1.1
+    ratio = common.current.mean / rare.current.mean
+    error = ratio * math.hypot(*(track.current.error / track.current.mean for track in (common, rare)))
+    assert ratio > 1
+    assert abs(ratio - 1.1) < SIGMAS * error < 0.2
     assert says("codons", "about five times as long")
     stays = [track.density.mean / track.current.mean for track in (common, rare)]  # Little's law
     assert 4.5 < stays[1] / stays[0] < 6

@@ -105,7 +105,7 @@ def test_single_sites_give_the_known_current_through_a_slow_site_and_pairs_come_
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name not in TINY])
-def test_the_error_against_simulation_is_what_the_manual_states(name):
+def test_the_error_against_independent_runs_is_within_what_the_page_states(name):
     p, expected = CASES[name]
     for track, known in zip(mean_field(p).tracks, expected["tracks"], strict=True):
         assert track.current == pytest.approx(known["current"][0], 0.035)
