@@ -113,14 +113,15 @@ def where_to_look(frame: Frame, before: int | None = None) -> int:
 
     On a lattice that started empty it is the leading particle, and then the end of the queue while that grows; the
     close-up stays at `before` until they are some way off. Later it is theory's wall, or else the entry.
-    With a layout it is the site that limits the flow.
+    With a layout, once a particle has crossed, it is the site that limits the flow.
     """
-    if (p := frame.settings.parameters).layout:
-        return 0 if frame.hidden else remembered_mean_field(p).tracks[frame.track].limiting_site
-    L, wall = frame.settings.parameters.L, frame.changes[-1].expected["wall_position"]
+    p = frame.settings.parameters
+    L, wall = p.L, frame.changes[-1].expected["wall_position"]
     action = None
     if frame.settings.start == "empty" and not frame.chosen(frame.long_run)[-1] > 0:  # none has reached the exit
         action = int(np.flatnonzero(frame.chosen(frame.occupancy)).max(initial=0))
+    elif p.layout:
+        return 0 if frame.hidden else remembered_mean_field(p).tracks[frame.track].limiting_site
     elif frame.settings.start == "empty" and not frame.arrived:
         places, exist = find_walls(frame.occupancy[[frame.lattice or 0]])
         queues = frame.changes[-1].expected["density"] > 0.5 or not math.isnan(wall)

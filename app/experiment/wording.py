@@ -34,8 +34,8 @@ def size_caveat(p: Parameters) -> str:
 
 def hidden_note(names: Collection[str]) -> tuple[str, str]:
     """What stands in place of the phase and its sentence while a lesson hides these parameters."""
-    symbols = " and ".join(shown.symbol for name, shown in PARAMETERS.items() if name in names)
-    title = f"{symbols} {'are' if len(names) > 1 else 'is'} hidden"
+    *others, last = (shown.symbol for name, shown in PARAMETERS.items() if name in names)
+    title = f"{', '.join(others)} and {last} are hidden" if others else f"{last} is hidden"
     return title, "All that you see is measured. Theory would give the answer away, so none is shown."
 
 

@@ -47,7 +47,7 @@ _LESSON_KEYS = ("version", "title", "question", "choices", "answer", "explanatio
 
 def is_lesson(data: bytes, file_name: str) -> bool:
     """Whether a file is meant as a lesson, as against settings. An editor may have added .txt to its name."""
-    has_scenes = re.search(rb"^[ \t]*\[\[ *scene", data[:MAX_LESSON_BYTES].replace(b"\0", b""), re.I | re.M)
+    has_scenes = re.search(rb"[\r\n][ \t]*\[\[ *scene", data[:MAX_LESSON_BYTES].replace(b"\0", b""), re.IGNORECASE)
     return ".toml" in file_name.lower() or bool(has_scenes)
 
 
