@@ -66,7 +66,7 @@ export class SingleHops {
       pen.stroke()
     }
     pen.fillStyle = look.muted
-    for (let site = -1; site <= sites; site++) pen.fillText(site < 0 ? "in →" : site < sites ? site + 1 : "→ out", x(site), height - 0.5 * look.size)
+    for (let site = -1; site <= sites; site++) pen.fillText(site < 0 ? "in" : site < sites ? site + 1 : "out", x(site), height - 0.5 * look.size)
 
     const slots = Math.min(carriers, MOST_CARRIERS)
     const slotPitch = Math.min(1.7 * look.size, width / slots)

@@ -1,11 +1,13 @@
 """The tour and the lessons, as a student and a lecturer use them."""
 
+import math
 import re
 
 import pytest
 from playwright.sync_api import expect
 
 from tasep_app.page.lessons.library import built_in
+from tasep_core import Parameters, mean_field
 from tests.browser.test_access import violations
 from tests.support import ROOT
 
@@ -75,7 +77,9 @@ def test_a_lesson_sets_itself_up_asks_explains_and_survives_a_reload(visit):
     lab.page.get_by_label("It triples").check()
     lab.click("Entry at 0.06")
     expect(lab.readout("phase")).to_have_text("Low density (LD), fuel-limited")
-    expect(lab.page.locator(".number-current")).to_contain_text(re.compile(r"0\.0(39|40).*Mean field: 0\.0397", re.S))
+    expect(lab.page.locator(".number-current")).to_contain_text(re.compile(r"0\.0(39|40)\d* ±"))
+    theory = mean_field(Parameters(0.06, 1, math.inf, 20)).current
+    expect(lab.page.locator(".number-current")).to_contain_text(f"Mean field: {theory:.3g}")
     expect(lab.page.get_by_text("nearly full")).to_be_hidden()
     lab.page.locator("#lesson summary").click()
     expect(lab.page.get_by_text("The answer is “It only doubles”")).to_be_in_viewport()

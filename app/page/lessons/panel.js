@@ -25,7 +25,8 @@ export function bindLessons(view, remembered) {
     shell.classList.remove("with-sliders", "no-sliders", "hides-a-value", "single-events")
     shell.classList.toggle("in-lesson", Boolean(markup))
     if (!markup) return
-    for (const scrolled of [window, shell, panel]) scrolled.scrollTo(0, 0)
+    number = null
+    panel.scrollTo(0, 0)
     panel.querySelector("h2").focus({ preventScroll: true })
   }
 
@@ -46,6 +47,8 @@ export function bindLessons(view, remembered) {
     for (const place of inPanel(".explanation")) place.innerHTML = state.explanation ?? ""
     if (moved) {
       for (const scrolled of [window, shell]) scrolled.scrollTo(0, 0)
+      // On a phone the header would push the plots off the screen. It stays for a scene that needs its Step.
+      if (matchMedia("(max-width: 720px)").matches && !state.events) view.one("div.summary").scrollIntoView()
       panel.querySelector(".present").scrollIntoView({ block: "nearest" })
     } else if (panel.querySelector("details[open]")) showExplanation()
     else if (state.choice !== null) panel.querySelector(".scenes")?.scrollIntoView({ block: "nearest" })
