@@ -37,7 +37,7 @@ class LiveComponent(JSComponent):
     def __init__(self, experiment: Experiment, **params: Any) -> None:
         self.experiment, self.stream = require_experiment(experiment), Stream.of(experiment)
         key = f"{id(self):x}"
-        super().__init__(stream_key=self.stream.key, component_key=key, **{"margin": 0} | params)
+        super().__init__(stream_key=self.stream.key, component_key=key, **{"margin": 0} | with_own_width(params))
         self.stream.components[key] = self
 
     def draw(self, view: View) -> None:
@@ -64,6 +64,12 @@ def require_experiment(experiment: object) -> Experiment:
         raise ValueError(f"A component needs an Experiment, such as Experiment(seed=1); got {quote(experiment)}.")
     load_panel_in_notebook()
     return experiment
+
+
+def with_own_width(params: dict[str, Any]) -> dict[str, Any]:
+    """Components stretch to the width that there is, unless they are given one."""
+    stretches = params.get("sizing_mode", "stretch_width") == "stretch_width"
+    return params | {"sizing_mode": None} if params.get("width") and stretches else params
 
 
 def require_choice(value: Any, choices: Any) -> Any:

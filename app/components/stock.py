@@ -9,19 +9,22 @@ from markupsafe import escape
 
 from ..experiment.experiment import Experiment
 from .assets import HERE, style
-from .live import require_experiment
+from .live import require_experiment, with_own_width
 
 
 class Composite(pn.viewable.Viewer):
-    """A component made of others. A subclass builds its `content`."""
+    """A component made of others. A subclass builds its `content`, which gets any Panel keywords."""
 
     content: Any
 
     def __init__(self, experiment: Experiment, **params: Any) -> None:
-        self.experiment = require_experiment(experiment)
-        super().__init__(**params)
+        self.experiment, self._content_params = require_experiment(experiment), params
+        super().__init__()
 
     def __panel__(self) -> Any:
+        params, self._content_params = self._content_params, {}
+        if params:
+            self.content.param.update(with_own_width(params))
         return self.content
 
 

@@ -86,7 +86,6 @@ def measure_fluctuations(settings: Settings, study: Study[Fluctuations]) -> None
 def _all_series(settings: Settings, schedule: Schedule, backend: Backend, study: Study[Any]) -> Any:
     """The series in the order of their seeds, so that the result does not depend on the back end."""
     p, seeds = settings.parameters, series_seeds(settings.seed)
-    at_once = 1 if backend is study.workers.local else backend.batches_at_once
     waiting: Iterator[int] = iter(seeds)
     running: dict[Future[Any], int] = {}
     finished: dict[int, TimeSeries] = {}
@@ -98,6 +97,7 @@ def _all_series(settings: Settings, schedule: Schedule, backend: Backend, study:
         for number, wanted in enumerate(seeds):
             while wanted not in finished:
                 study.report(number / SERIES)
+                at_once = 1 if backend is study.workers.local else backend.room()
                 for seed in islice(waiting, max(at_once - len(running), 0)):
                     submit(seed, None)
                 for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:

@@ -1,8 +1,6 @@
 """Real Dask processes on loopback."""
 
 import os
-import subprocess
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -18,37 +16,6 @@ from tests.support import wait_until
 pytestmark = pytest.mark.slow
 
 GRID = {"alpha0": np.linspace(0.02, 0.15, 32), "beta": np.linspace(0.02, 0.15, 32), "duration": 5e4, "burn_in": 0}
-
-
-class Processes:
-    def __init__(self, folder):
-        self.folder, self.started, port = folder, [], free_port()
-        self.address = f"tcp://127.0.0.1:{port}"
-        self.scheduler = self._dask("scheduler", "--port", str(port), package="raise ImportError")
-        Client(self.address, timeout=60, set_as_default=False).close()
-
-    def worker(self, threads=1, package=None):
-        """With `package`, the worker finds that text in place of tasep_core."""
-        return self._dask("worker", self.address, "--no-nanny", "--nthreads", str(threads), package=package)
-
-    def _dask(self, *arguments, package):
-        folder = self.folder / str(len(self.started))
-        folder.mkdir()
-        if package:
-            (folder / "tasep_core.py").write_text(package)
-        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
-        command += ["--dashboard-address", "127.0.0.1:0"]
-        self.started.append(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
-        return self.started[-1]
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    processes = Processes(tmp_path)
-    yield processes
-    for process in processes.started:
-        process.kill()
-        process.wait()
 
 
 def test_a_sweep_waits_for_workers_and_outlives_them(cluster, caplog):
