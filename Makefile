@@ -37,7 +37,7 @@ check-js:  ## needs Node.js
 	npx --yes $(BIOME) lint --error-on-warnings app
 
 benchmark: .venv/installed-dev
-	for name in single_run layouts maps page classroom validation; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in single_run layouts maps page classroom validation theory; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 # A venv whose creation failed has a python and no pip, so only this stamp says that it is whole.
 .venv/created:

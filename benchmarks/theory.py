@@ -1,4 +1,4 @@
-"""The noise and fuel theories against simulation, for docs/model.md: python -m benchmarks.theory [--smoke]"""
+"""The noise and fuel theories against simulation, for docs/validation.md: python -m benchmarks.theory [--smoke]"""
 
 import itertools
 import math

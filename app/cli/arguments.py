@@ -71,7 +71,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     sweep.add_argument("--out", required=True, metavar="FILE", help="the result, a .nc or .csv file")
     sweep.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on")
     reproduce.add_argument("figures", nargs="*", metavar="FIGURE", help="numbers from 1 to 13 (all)")
-    reproduce.add_argument("--quick", action="store_true", help="fewer statistics, in about a minute")
+    reproduce.add_argument("--quick", action="store_true", help="fewer statistics, in a few minutes")
     reproduce.add_argument("--out", required=True, metavar="DIR", help="the folder for the report")
     for command in (sweep, reproduce):
         command.add_argument("--workers", metavar="COUNT", help="local threads (one per core)")

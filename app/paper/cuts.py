@@ -82,7 +82,7 @@ def _walls(results: Results) -> list[Panel]:
     for sweep, top in ((_AMPLE, 0.5), (_SHORT, 0.08)):
         p = sweep.parameters
         title = f"V₀ = {p.V0:g} s⁻¹, α₀ = {p.alpha0:g} s⁻¹"
-        chart, drawing = simulated_cut(results[sweep], "wall_position", (0, top), ["wall"])
+        chart, drawing = simulated_cut(results[sweep], "wall_position", (0, top))
         walls.append(Panel(title, chart, drawing, "center left"))
         beta = np.linspace(0, mean_field(p).alpha_star, 400)
         dense = {"mean_field": Series(beta, 1 - bulk_density(p, beta))}
@@ -163,7 +163,7 @@ FIGURES = {
     ),
     7: Figure(
         "The wall and the dense plateau in the shock phase",
-        "N = 450. Hollow points have not settled. The wall theory is not in the paper.",
+        "N = 450. Hollow points have not settled.",
         _walls,
         [_AMPLE, _SHORT],
         [

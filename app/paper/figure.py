@@ -77,12 +77,19 @@ def files_of(figure: Figure, results: Results, quick: bool, seed: int) -> dict[s
                 canvas.savefig(file, format=suffix, metadata=notes)
                 files[suffix] = file.getvalue()
             canvas.set_layout_engine("none")  # it is slow, and once is enough
+    return files | ({"csv": _table(panels, quick)} if panels else {})
+
+
+def _table(panels: list[Panel], quick: bool) -> bytes:
+    """A row per point. The parameters and the seed come last, after the columns of every panel's axes."""
     blocks = [
         {"panel": letter} | block | {"quick": quick, "format_version": CSV_FORMAT_VERSION}
         for letter, panel in zip(string.ascii_lowercase, panels, strict=False)
         for block in tidy_blocks(panel.chart, panel.drawing)
     ]
-    return files | ({"csv": table(blocks)} if blocks else {})
+    axes = [axis.name for panel in panels for axis in (panel.drawing.x, panel.drawing.y, panel.drawing.colours) if axis]
+    first = dict.fromkeys(["panel", "series", "label", "source", *axes, "error", "settled"], "")
+    return table([first | blocks[0], *blocks[1:]])
 
 
 def _draw(axes: Any, panel: Panel, prefix: str) -> None:
