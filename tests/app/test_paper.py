@@ -3,13 +3,14 @@ import math
 import re
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from tasep_app.paper.checks import judge
 from tasep_app.paper.reproduce import FIGURES, reproduce, simulations_of
 from tasep_app.paper.simulations import ReplicasJob, events_per_second
-from tasep_core import Estimate, Parameters, mean_field
+from tasep_core import Estimate, Parameters, mean_field, sweep
 from tasep_core.parameters import RANGES
 from tasep_core.theory import fuel_theory, noise_spectrum
 from tasep_core.theory.bulk import mean_field_of
@@ -42,6 +43,16 @@ def test_a_finding_reads_as_plain_sentences():
         "The claim needs at least 1.3, so it fails.",
     )
     assert judge("It is {}.", 0.25, high=0.5)[:2] == ("It is 0.25.", "The claim needs at most 0.5, so it holds.")
+
+
+@pytest.mark.parametrize(("error", "verdict"), [(0.001, "agrees"), (0.02, "disagrees")])
+def test_a_dip_in_the_entry_rate_is_a_phase_only_if_it_outweighs_its_error(error, verdict):
+    beta = np.arange(1, 6) / 100
+    result = sweep(Parameters(L=5), beta=beta, duration=10, burn_in=0, seed=1, progress=False)
+    result["fuel_level"][:], result["entry_rate"][:] = 1, beta * [1.5, 1.03, 1.1, 1, 0.8]
+    result["entry_rate_error"][:] = beta * [0.001, error, 0.001, 0.001, 0.001]
+    (check,) = (check for check in CHECKS if "same five phases" in check.claim)
+    assert check.test(result).verdict == verdict
 
 
 def test_no_two_simulations_store_their_work_under_one_name():

@@ -24,6 +24,19 @@ def test_the_fuel_level_follows_the_reference_simulations_through_the_onset():
             assert deviation(level, error, fuel_theory(replace(p, V0=1.03 * p.V0)).fuel_level) > SIGMAS
 
 
+@pytest.mark.parametrize(
+    ("change", "level", "error"),
+    [
+        ({"T_bar": 50_000, "a": 2e-5}, 0.916, 0.003),
+        ({"L": 100, "V0": 4}, 0.760, 0.003),
+        ({"M": 4, "L": 125}, 0.766, 0.002),
+    ],
+)
+def test_the_two_counts_relax_at_the_right_speeds(change, level, error):
+    """Simulated by benchmarks/theory.py. With slow fuel the level depends on how fast n changes."""
+    assert deviation(level, error, fuel_theory(replace(ONSET, alpha0=0.04, **change)).fuel_level) < SIGMAS
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "change", [{"L": 100, "V0": 4}, {"L": 50, "V0": 2, "T_bar": 1000, "a": 1e-3, "b": 0}, {"L": 50, "M": 2, "V0": 4.1}]

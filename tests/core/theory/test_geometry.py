@@ -40,6 +40,13 @@ def test_every_phase_gets_several_points_however_narrow(p, phases):
     assert min(counts) >= 3
 
 
+def test_the_points_of_a_cut_lie_closest_at_a_change_of_phase():
+    points = cut_points(Parameters(0.02, N=inf), "beta", 0, 0.04, 40)  # HD below 0.02, and LD above
+    gaps = np.diff(points)
+    assert points[gaps.argmin()] < 0.02 < points[gaps.argmin() + 1]
+    assert gaps.min() < gaps[[0, -1]].min() / 2
+
+
 @pytest.mark.parametrize("name", AXES)
 @pytest.mark.parametrize("n", [2, 3, 25, 100])
 def test_a_cut_has_as_many_allowed_values_as_asked(name, n):
