@@ -26,10 +26,12 @@ def fact(sentence: str, holds: bool) -> Finding:
     return Finding(sentence, "", "agrees" if holds else "disagrees")
 
 
-def judge(sentence: str, measured: Estimate | float, low: float = -math.inf, high: float = math.inf) -> Finding:
+def judge(
+    sentence: str, measured: Estimate | float, low: float = -math.inf, high: float = math.inf, unit: str = ""
+) -> Finding:
     """By where the value ± two errors lies: from `low` to `high`, outside that, or across its edge.
 
-    The value takes the place of {} in `sentence`. A plain number is exact.
+    The value, with its `unit`, takes the place of {} in `sentence`. A plain number is exact.
     """
     if isinstance(measured, Estimate):
         value, least, most = with_error(measured), *(measured.mean + sign * measured.error for sign in (-2, 2))
@@ -39,7 +41,7 @@ def judge(sentence: str, measured: Estimate | float, low: float = -math.inf, hig
         allowed = f"{number(low)} to {number(high)}"
     else:
         allowed = f"at least {number(low)}" if math.isfinite(low) else f"at most {number(high)}"
-    sentence = sentence.format(value)
+    sentence, allowed = sentence.format(value + unit), allowed + unit
     if low <= least and most <= high:
         return Finding(sentence, f"The claim needs {allowed}, so it holds.", "agrees")
     if most < low or least > high:

@@ -60,7 +60,7 @@ def _currents(results: Results) -> list[Panel]:
 
 
 def _onset_has_the_stated_value(p: Parameters) -> Finding:
-    return judge("The formula gives {} s⁻¹.", fuel_onset(p), 0.0395, 0.0405)
+    return judge("The formula gives {}.", fuel_onset(p), 0.0395, 0.0405, " s⁻¹")
 
 
 def _current_bends_at_the_onset(p: Parameters) -> Finding:
@@ -103,7 +103,7 @@ def _wall_never_turns_back(result: Dataset) -> Finding:
 def _wall_turns_at_the_onset(p: Parameters) -> Finding:
     beta = np.linspace(0, mean_field(p).alpha_star, 1000)[1:]
     first_fall = np.argmax(np.diff(mean_field_grid(p, beta=beta).wall_position) < 0)
-    return judge("In mean field the wall turns back at β = {} s⁻¹.", float(beta[first_fall]), 0.036, 0.044)
+    return judge("In mean field the wall turns back at β = {}.", float(beta[first_fall]), 0.036, 0.044, " s⁻¹")
 
 
 def _wall_moves_back(result: Dataset) -> Finding:

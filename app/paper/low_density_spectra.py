@@ -217,7 +217,7 @@ FIGURES = {
                 "misprint",
             ),
             Check(
-                "Short of fuel, where T is small, it is very close to Poisson (at the paper's V₀ = 20).",
+                "Short of fuel, the distribution of T is very close to Poisson. (Tested at V₀ = 20.)",
                 _carriers_are_poisson,
                 (_STARVED,),
                 Control("At V₀ = 2, where T is smaller still.", (_MORE_STARVED,), "agrees"),

@@ -89,7 +89,9 @@ def _hd_takes_from_sp(fewer: Parameters, more: Parameters) -> Finding:
     rates = (np.arange(200) + 0.5) / 200
     before, after = (mean_field_grid(p, alpha0=rates, beta=rates[:, None]).phase for p in (fewer, more))
     changed = 100 * float(np.mean((before == "SP") & (after == "HD")))
-    return judge(f"From N = {fewer.N} to {more.N}, {{}}% of the mean-field plane turns from SP to HD.", changed, 1)
+    return judge(
+        f"From N = {fewer.N} to {more.N}, {{}} of the mean-field plane turns from SP to HD.", changed, 1, unit="%"
+    )
 
 
 def _map_panel(result: Dataset, quantity: str) -> Panel:
@@ -124,7 +126,9 @@ def _boundaries_coincide(*maps: Dataset) -> Finding:
             wrong[index] += np.sum(beside & (_phases(result, alpha.values, result["fuel_level"].values) != expected))
     error = math.hypot(math.sqrt(wrong[0] + 1), np.abs(wrong - wrong[0]).max())
     gap = Estimate(100 * wrong[0] / length, 100 * error / length)
-    return judge("The simulated boundaries lie on average {}% of an axis from those of mean field.", gap, high=2)
+    return judge(
+        "The simulated boundaries lie on average {} of an axis from those of mean field.", gap, high=2, unit="%"
+    )
 
 
 def _density_holds_at_boundaries(*maps: Dataset) -> Finding:

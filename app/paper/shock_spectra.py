@@ -56,7 +56,9 @@ def _power_rises_with_beta(band: tuple[float, float], *ensembles: Ensemble) -> F
     ]
     factor, before, after = min(steps, key=lambda step: step[0].mean)
     where = "Below 10⁻⁴" if band == _SLOW else "Above 0.005"
-    return judge(f"{where} rad/s, I changes by a factor as small as {{}}, from β = {before} to {after}.", factor, 1)
+    return judge(
+        f"{where} rad/s, the power at β = {after} is {{}} times that at {before}, the least of any step.", factor, 1
+    )
 
 
 def _noise_theory_is_close(*ensembles: Ensemble) -> Finding:
@@ -99,13 +101,13 @@ FIGURES = {
                 Control("With ample fuel.", (_SHOCKS[0.01],)),
             ),
             Check(
-                "I increases with β, and the two fuel-limited curves are the top ones: at low ω.",
+                "The power rises with β, so the fuel-limited curves are on top. (Tested at low ω.)",
                 _power_rises_with_beta,
                 (_SLOW, *_SHOCKS.values()),
                 Control("On into the low-density phase.", (_SLOW, _SHOCKS[0.06], _PAST_THE_SHOCK)),
             ),
             Check(
-                "I increases with β, and the two fuel-limited curves are the top ones: at high ω.",
+                "The power rises with β, so the fuel-limited curves are on top. (Tested at high ω.)",
                 _power_rises_with_beta,
                 (_FAST, *_SHOCKS.values()),
                 Control("At V₀ = 300.", (_FAST, *_REFUELLED), "agrees"),

@@ -104,12 +104,12 @@ def _panels(results: Results) -> list[Panel]:
 
 def _fitted_time_is(ensemble: Ensemble, seconds: float) -> Finding:
     time = jackknife(lambda correlation: fit_decay(correlation, _INTERVAL)[0], ensemble.rows["correlation"])
-    return judge("An exponential fit for the least-sum estimate gives {} s.", time, 0.8 * seconds, 1.2 * seconds)
+    return judge("An exponential fit for the least-sum estimate gives {}.", time, 0.8 * seconds, 1.2 * seconds, " s")
 
 
 def _crossing_time_is(ensemble: Ensemble, seconds: float) -> Finding:
     time = jackknife(lambda c: time_to_one_over_e(c, _INTERVAL * _WINDOW), ensemble.rows["crossing_correlation"])
-    return judge("For the paper's estimate it falls to 1/e in {} s.", time, 0.8 * seconds, 1.2 * seconds)
+    return judge("For the paper's estimate it falls to 1/e in {}.", time, 0.8 * seconds, 1.2 * seconds, " s")
 
 
 def _wall_is_much_wider(narrow: Ensemble, wide: Ensemble) -> Finding:
@@ -129,8 +129,8 @@ def _wall_is_gaussian(ensemble: Ensemble) -> Finding:
 
 
 def _window_leaves_one_crossing(ensemble: Ensemble) -> Finding:
-    sentence = f"At β = {ensemble.parameters.beta}, it takes {{}} s to leave a single crossing nine times in ten."
-    return judge(sentence, jackknife(float, ensemble.rows["window"]), high=500)
+    sentence = f"At β = {ensemble.parameters.beta}, it takes {{}} to leave a single crossing nine times in ten."
+    return judge(sentence, jackknife(float, ensemble.rows["window"]), high=500, unit=" s")
 
 
 def _fluctuations_hide_the_wall(ensemble: Ensemble) -> Finding:
