@@ -75,5 +75,7 @@ def _run_replicas(job: ReplicasJob, backend: Backend, checkpoints: Checkpoints, 
         report(first / len(pieces))
         done += backend.executor.map(work, pieces[first : first + at_once])
     report(1.0)
-    rows = {name: np.concatenate([arrays[name] for arrays in done]) for name in done[0]}
+    # Pieces that release 1.0 stored may hold more statistics than are needed now.
+    names = set.intersection(*map(set, done))
+    rows = {name: np.concatenate([arrays[name] for arrays in done]) for name in names}
     return Ensemble(Settings(job.replicas.parameters, job.seed, START), job.replicas.interval, rows)

@@ -9,9 +9,13 @@ import pytest
 
 from tasep_app.paper.checks import judge
 from tasep_app.paper.reproduce import FIGURES, reproduce, simulations_of
+from tasep_app.paper.running import run_all
 from tasep_app.paper.simulations import ReplicasJob, events_per_second
+from tasep_app.paper.spectra import spectra
 from tasep_core import Estimate, Parameters, mean_field, sweep
+from tasep_core.checkpoints import Checkpoints
 from tasep_core.parameters import RANGES
+from tasep_core.sweeps.backends import open_backend
 from tasep_core.theory import fuel_theory, noise_spectrum
 from tasep_core.theory.bulk import mean_field_of
 from tests.support import SIGMAS, deviation, reference
@@ -53,6 +57,17 @@ def test_a_dip_in_the_entry_rate_is_a_phase_only_if_it_outweighs_its_error(error
     result["entry_rate_error"][:] = beta * [0.001, error, 0.001, 0.001, 0.001]
     (check,) = (check for check in CHECKS if "same five phases" in check.claim)
     assert check.test(result).verdict == verdict
+
+
+def test_pieces_stored_by_release_1_mix_with_new_ones(tmp_path, monkeypatch):
+    monkeypatch.setattr(ReplicasJob, "pieces", lambda job: [range(1), range(1, 2)])
+    replicas, checkpoints = spectra("short", Parameters(L=5), 2, 9), Checkpoints(tmp_path)
+    old = {"omega": np.ones((1, 4)), "power": np.ones((1, 4)), "density": np.array([7.0]), "loaded": np.ones((1, 2))}
+    checkpoints.section("short").save("0", old)
+    with open_backend(1, None, None) as backend:
+        results = run_all({replicas: replicas.job(True, 1)}, backend, checkpoints, lambda share: None)
+    stored, new = results[replicas].rows["density"]
+    assert stored == 7 and 0 < new <= 1
 
 
 def test_no_two_simulations_store_their_work_under_one_name():
