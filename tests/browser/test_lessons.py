@@ -12,7 +12,7 @@ from tests.browser.test_access import violations
 from tests.support import ROOT
 
 SAMPLE = (ROOT / "tests/formats/lesson-1.toml").read_bytes()
-SELECTORS = {"lattice": "#lattice", "table": ".card.numbers"}
+SELECTORS = {"lattice": "#lattice", "speeds": ".card.editor", "tracks": ".card.tracks", "fuels": ".card.fuels"}
 # The middle of the pixels of the marked particle's colour, in sites from 1; a site's width is kept free at each end.
 MARKED_SITE = """(canvas) => {
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height), columns = []
@@ -99,26 +99,23 @@ def test_a_lesson_sets_itself_up_asks_explains_and_survives_a_reload(visit):
 
 
 @pytest.mark.slow
-def test_every_scene_fits_a_projector(visit):
-    lab = visit("?presenter=1")
-    for lesson in built_in().values():
-        lab.tab("Learn")
-        lab.click(lesson.title)
-        expect(lab.page.get_by_role("heading", name=lesson.title)).to_be_visible()
-        if lesson.choices:
-            lab.page.get_by_role("radio").first.check()
-        for number, scene in enumerate(lesson.scenes, 1):
-            lab.click(scene.button)
-            expect(lab.page.locator(f"[data-scene='{number}'].present")).to_be_in_viewport(ratio=1)
-            assert scene.show or scene.tab != "live"
-            parts = [SELECTORS.get(name, f".plot-{name}") for name in scene.show]
-            for selector in (*parts, *(f".number-{name}" for name in scene.numbers)):
-                part = lab.page.locator(selector).filter(visible=True).first
-                expect(part, f"{lesson.title}, {scene.button}: {selector}").to_be_in_viewport(ratio=1)
-                assert "plot" not in selector or part.bounding_box()["height"] > 130
-            assert lab.page.locator("#lesson").evaluate("(panel) => panel.scrollHeight <= panel.clientHeight")
-            assert lab.page.evaluate("scrollY") == 0
-            assert lab.page.get_by_role("banner").bounding_box()["height"] < 70
+@pytest.mark.parametrize("name", built_in())
+def test_every_scene_fits_a_projector(visit, name):
+    lab, lesson = visit(f"?presenter=1&lesson={name}", wait=False), built_in()[name]
+    if lesson.choices:
+        lab.page.get_by_role("radio").first.check()
+    for number, scene in enumerate(lesson.scenes, 1):
+        lab.click(scene.button)
+        expect(lab.page.locator(f"[data-scene='{number}'].present")).to_be_in_viewport(ratio=1)
+        assert scene.show
+        parts = [SELECTORS.get(part, f".plot-{part}") for part in scene.show]
+        for selector in (*parts, *(f".number-{quantity}" for quantity in scene.numbers)):
+            part = lab.page.locator(selector).filter(visible=True).first
+            expect(part, f"{scene.button}: {selector}").to_be_in_viewport(ratio=1)
+            assert "plot" not in selector or part.bounding_box()["height"] > 130
+        assert lab.page.locator("#lesson").evaluate("(panel) => panel.scrollHeight <= panel.clientHeight")
+        assert lab.page.evaluate("scrollY") == 0
+        assert lab.page.get_by_role("banner").bounding_box()["height"] < 70
 
 
 @pytest.mark.slow

@@ -144,7 +144,7 @@ def test_a_folder_comes_first_in_the_order_of_its_numbers_and_may_replace_a_less
 def test_a_bad_folder_stops_the_server_from_starting(tmp_path):
     with pytest.raises(ValueError, match="must hold 1 to 200 lessons"):
         Site.check(Settings(), Limits(), tmp_path)
-    with pytest.raises(ValueError, match="Cannot read .*missing"):
+    with pytest.raises(ValueError, match=r"Cannot read .*missing"):
         Site.check(Settings(), Limits(), tmp_path / "missing")
     (tmp_path / "a.toml").write_text(lesson(scene="tab = 'x'"))
     with pytest.raises(ValueError, match=r"a\.toml: scene 2, tab: it takes live"):
