@@ -45,6 +45,7 @@ def means(frames, name):
     return [frame.report.estimates[name].mean for frame in frames]
 
 
+@pytest.mark.slow
 def test_the_tour_shows_a_queue_then_a_dry_tank_then_a_wall():
     ex, player = opened("tour")
     assert (ex.L, ex.frame.particles, ex.running, ex.single_events) == (12, 0, False, True)
@@ -58,6 +59,7 @@ def test_the_tour_shows_a_queue_then_a_dry_tank_then_a_wall():
     assert means([watch(ex, 25)], "wall_position") == approx([ex.theory.wall_position], abs=0.05)
 
 
+@pytest.mark.slow
 def test_the_three_plain_phases():
     frames, answer = play("phases")
     assert [mean_field(frame.settings.parameters).phase for frame in frames] == ["LD", "HD", "MC", "MC"]
@@ -85,6 +87,7 @@ def test_running_out_of_fuel():
     assert answer == "It only doubles"
 
 
+@pytest.mark.slow
 def test_the_wall_that_turns_back():
     frames, answer = play("turning")
     assert means(frames, "wall_position") == approx([0.16, 0.26, 0.2], abs=0.025)
