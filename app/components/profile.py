@@ -83,6 +83,8 @@ class Profile(PlotCard):
             notes.append(
                 "The site equations in time are for uniform lattices." * ("transient" in self.experiment.overlays)
             )
+            if "long_run" in series:  # theory's peaks can be far too low
+                theory = replace(theory, y=_holding(theory.y, min(series["long_run"].y.max(), 1)))
         if layout and marked in (layout.fuels or ()):
             series["marked"] = _sites_using(layout.tracks[frame.track], marked, theory.y.low / 3)
         if from_file and from_file.fits(frame) and (simulated := series.get("long_run") or series.get("recent")):

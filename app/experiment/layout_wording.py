@@ -32,7 +32,7 @@ def layout_sentence(p: Parameters, theory: LayoutMeanField, shown: int, arrived:
     flow = f"{limits} the flow{f' on {quoted_name(layout, shown)}' * (len(layout.tracks) > 1)}"
     if fuel := state.limiting_fuel:
         level = f"{number(100 * theory.fuel_levels[fuel], 2)}% loaded"
-        queue = f", and the queue ends at {site_name(track, site)}" * (0 < site < track.L and _has_one_limit(state))
+        queue = f"; queues end at {site_name(track, site)}" * (0 < site < track.L and _has_one_limit(state))
         sentence = f"{fuel if layout.fuels else 'Fuel'} {flow}: it is {level}{queue}."
     elif site == 0 and theory.entry_rate < 0.5 * p.alpha0:
         sentence = f"The supply of particles {flow}: too few are free for entry to reach its full rate."
