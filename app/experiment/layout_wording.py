@@ -9,6 +9,7 @@ from tasep_core.theory.layouts import LayoutMeanField, TrackMeanField
 from ..plots.numbers import number
 from ..plots.palette import PHASES
 from ..plots.track_names import quoted_name, site_name
+from .wording import what_limits_the_flow
 
 ACCURACY = "Only pair theory applies. Its currents are mostly within 10%, and its densities 30%."
 NOT_CONVERGED = "The site equations did not converge for these settings, so no theory is shown."
@@ -26,6 +27,8 @@ def layout_sentence(p: Parameters, theory: LayoutMeanField, shown: int, arrived:
     """What limits the flow on the track with the number `shown`, counted from 0."""
     if not theory.converged:
         return NOT_CONVERGED
+    if min(p.N, p.alpha0, p.beta, p.a, p.V0) == 0:  # the reason is the same as without a layout
+        return what_limits_the_flow(p, theory, arrived)
     layout, state = layout_of(p), theory.tracks[shown]
     track, site = layout.tracks[shown], state.limiting_site
     limits = ("limits" if arrived else "will limit") if state.current else "stops" if arrived else "will stop"
@@ -33,7 +36,7 @@ def layout_sentence(p: Parameters, theory: LayoutMeanField, shown: int, arrived:
     if fuel := state.limiting_fuel:
         level = f"{number(100 * theory.fuel_levels[fuel], 2)}% loaded"
         queue = f"; queues end at {site_name(track, site)}" * (0 < site < track.L and _has_one_limit(state))
-        sentence = f"{fuel if layout.fuels else 'Fuel'} {flow}: it is {level}{queue}."
+        sentence = f"{fuel if layout.fuels else 'Fuel'} {flow}: in theory {level}{queue}."
     elif site == 0 and theory.entry_rate < 0.5 * p.alpha0:
         sentence = f"The supply of particles {flow}: too few are free for entry to reach its full rate."
     else:
