@@ -85,7 +85,8 @@ def test_a_change_restarts_the_averages_and_leaves_a_mark():
     ex.advance(1e5)
     ex.beta = p.beta
     assert [change.time for change in ex.frame.changes] == [0, 1e5]
-    assert not ex.advance(250).report.settled
+    early = ex.advance(250)
+    assert not early.report.settled and 0 < early.report.span == early.long_run_span <= 250
     frame = ex.advance(2e6)
     assert frame.report.settled
     for name in ("density", "current", "fuel_level"):
@@ -101,6 +102,14 @@ def test_an_added_observable_has_an_error_bar_that_covers_the_exact_value_and_no
         estimate = ex.advance(2000).report.estimates["count"]
     right, wrong = (exact_tasep(plain(0.6, beta, L=8)).profile.sum() for beta in (0.4, 0.42))
     assert deviation(estimate.mean, estimate.error, right) < SIGMAS < deviation(estimate.mean, estimate.error, wrong)
+
+
+def test_the_present_rates_follow_their_laws():
+    frame = Experiment(Parameters(0.6, 0.2, 45, 8, L=50, M=2), seed=1).advance(125_000)
+    movable = sum("".join(map(str, row)).count("10") for row in frame.occupancy.astype(int))
+    assert frame.past.time[-1] == pytest.approx(frame.time)
+    assert frame.past.of("entry_rate")[-1] == pytest.approx(0.6 * math.tanh((45 - frame.particles) / 50))
+    assert frame.past.of("current")[-1] == pytest.approx(2e-4 * frame.loaded * movable / (49 * 2))
 
 
 def test_sampled_rates_average_to_the_exact_integrals():
