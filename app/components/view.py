@@ -2,6 +2,7 @@
 
 import json
 import struct
+from operator import is_
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,7 +54,8 @@ class View:
 
     def changed(self, slot: Any, *inputs: Any) -> bool:
         """Whether these inputs differ from the last ones for `slot`. Arrays and dicts are compared by identity."""
-        if slot in self._inputs and _same(self._inputs[slot], inputs):
+        last = self._inputs.get(slot)
+        if last is not None and len(last) == len(inputs) and (all(map(is_, last, inputs)) or _same(last, inputs)):
             return False
         self._inputs[slot] = inputs
         return True

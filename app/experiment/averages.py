@@ -47,11 +47,12 @@ class Averages:
         self.sampled = [name for name, observable in observables.items() if observable.integral is None]
         # For each: the integral of its value, the time for which it had one, and the time for which it existed.
         self._sums = {name: np.zeros(3) for name in self.sampled}
-        self._rows = [self._totals()]
+        self._rows, self._observed_at = [self._totals()], run.time
         self._kept_from = self._next_kept_from = run.time, run.occupied_time
 
-    def observe(self, elapsed: float, samples: Samples) -> None:
-        """Take in the `elapsed` model seconds that have just run, with a sample of each of `sampled` at their end."""
+    def observe(self, samples: Samples) -> None:
+        """Take in the time since the last call, with a sample of each of `sampled` at its end."""
+        elapsed, self._observed_at = self._run.time - self._observed_at, self._run.time
         for name, sums in self._sums.items():
             values, exist = samples[name]
             if len(known := values[np.isfinite(values)]):

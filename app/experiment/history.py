@@ -83,10 +83,11 @@ class History:
         times, parameters = self.past.time[-SNAPSHOTS:], self.past.parameters[-SNAPSHOTS:]
         self.past = Past(np.append(times, time), tables, (*parameters, self.changes[-1].parameters))
 
-    def add_to_kymograph(self, time: float, occupancy: np.ndarray) -> None:
+    def add_to_kymograph(self, time: float, occupancy: np.ndarray, count: int) -> None:
+        """One snapshot as `count` rows, so that the picture keeps its scale of time."""
         edition, made, rows, times = self.kymograph
-        row = shades(occupancy, KYMOGRAPH_COLUMNS)
-        self.kymograph = Kymograph(edition, made + 1, (*rows[1 - SNAPSHOTS :], row), (*times[1 - SNAPSHOTS :], time))
+        rows, times = rows + (shades(occupancy, KYMOGRAPH_COLUMNS),) * count, times + (time,) * count
+        self.kymograph = Kymograph(edition, made + count, rows[-SNAPSHOTS:], times[-SNAPSHOTS:])
 
     def clear_kymograph(self) -> None:
         self.kymograph = Kymograph(object(), 0, (), ())

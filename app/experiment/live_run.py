@@ -40,6 +40,7 @@ class FrameRequest(NamedTuple):
     with_report: bool = True
     one_event: bool = False  # in place of a duration
     hidden: HiddenValues = ()
+    snapshot_stride: int = 1  # take only every so many snapshots, to spare a busy server
 
 
 class LiveRun:
@@ -60,12 +61,13 @@ class LiveRun:
         self._transient: SiteState | None = None
         self._report: Report | None = None
         self._lattice: int | None = None
-        self._arrived = False
+        self._arrived, self._stride = False, 1
         self._speed = self._pace = self._window = self._next_snapshot = 0.0
 
     def next_frame(self, request: FrameRequest) -> Frame:
         run, deadline = self._run, perf_counter() + request.time_limit
         self._take_up(request)
+        self._stride = request.snapshot_stride
         if request.one_event:  # the search has a limit of its own, and the step must not stop short
             deadline = math.inf
         began, wanted = run.time, time_to_next_event(run) if request.one_event else request.duration
@@ -177,7 +179,7 @@ class LiveRun:
             self._history.clear_kymograph()
 
     def _advance(self, duration: float, deadline: float) -> None:
-        run, before = self._run, self._run.time
+        run = self._run
         if earlier := self._transient:
             steps = max(_SITE_STEPS_PER_CALL // run.parameters.L, 1)
             state = SiteState(earlier.profile, earlier.fuel_level)
@@ -185,12 +187,14 @@ class LiveRun:
             duration = self._transient.time
         run.advance(duration, time_limit=deadline - perf_counter())
         snapshot_due = run.time >= self._next_snapshot - 1e-6 * self._window / SNAPSHOTS
+        if self._stride > 1 and not snapshot_due:
+            return
         samples = self._samples(self._observables if snapshot_due else self._averages.sampled)
-        self._averages.observe(run.time - before, samples)
+        self._averages.observe(samples)
         if snapshot_due:
-            self._next_snapshot = run.time + self._window / SNAPSHOTS
+            self._next_snapshot = run.time + self._stride * self._window / SNAPSHOTS
             self._history.add(run.time, samples)
-            self._history.add_to_kymograph(run.time, self._kymograph_row())
+            self._history.add_to_kymograph(run.time, self._kymograph_row(), self._stride)
 
     def _kymograph_row(self) -> np.ndarray:
         sites, layout = self._run.occupancy, self._run.parameters.layout

@@ -9,7 +9,8 @@ from time import monotonic
 from tasep_core import Settings
 
 from .frame import Frame
-from .live_run import FrameRequest, LiveRun
+from .history import SNAPSHOTS
+from .live_run import SECONDS_ON_SCREEN, FrameRequest, LiveRun
 from .observables import Observable
 from .workers import Workers
 
@@ -66,6 +67,8 @@ class Runner:
             motion |= {"seconds": STEP_SECONDS} if math.isinf(step) else {"duration": step, "fewest_samples": 4}
         elif running and self._served and self._served[0] == number:
             motion["seconds"] = min(max(now - self._last_frame, 0), _LONGEST_FRAME)
+            if self._workers.crowded:  # about one snapshot per frame
+                motion["snapshot_stride"] = math.ceil(interval * SNAPSHOTS / SECONDS_ON_SCREEN)
         if report_wanted or not running or now - self._last_report > _FRAMES_PER_REPORT * interval:
             self._last_report = now
         self._last_frame, motion["with_report"] = now, self._last_report == now

@@ -11,9 +11,10 @@ from typing import Any
 from tasep_core.sweeps.backends import Backend, available_cores, open_backend
 
 _MOST_FRAMES, _FEWEST_FRAMES = 20, 3.4  # per second, for one run
-_LEAST_BUDGET, _GREATEST_BUDGET = 110.0, 280.0  # frames per second, for all runs of a process
+_LEAST_BUDGET, _GREATEST_BUDGET = 60.0, 280.0  # frames per second, for all runs of a process
 _TOLERATED_DELAY = 0.02  # seconds by which frames may begin late on average; sliders wait about three times as long
-_CROWD = 12  # runs
+_DELAY_IN_A_RUSH, _FEWEST_FRAMES_IN_A_RUSH = 0.12, 1.7  # while many pages are being built, they come first
+_FEW, _CROWD = 3, 12  # runs
 _LONGEST_SLICE = 0.04  # seconds for which one experiment may hold a thread
 _CORES_FOR_FRAMES = 0.75  # of each core, in a crowd
 _COUNTED_FOR = 1.0  # seconds after its last frame, a run no longer counts as watched
@@ -55,6 +56,12 @@ class Workers:
         self._delay += 0.03 * (min(seconds, 0.25) - self._delay)
 
     @property
+    def quiet(self) -> bool:
+        """Whether there is time for work that nobody has asked for yet."""
+        self._count()
+        return self._watched <= _FEW
+
+    @property
     def crowded(self) -> bool:
         self._count()
         return self._watched > _CROWD
@@ -62,7 +69,8 @@ class Workers:
     def frame_interval(self) -> float:
         """Seconds between one run's frames: longer under load. One process sends frames from one core."""
         self._count()
-        return min(max(self._watched / self._budget, 1 / _MOST_FRAMES), 1 / _FEWEST_FRAMES)
+        fewest = _FEWEST_FRAMES if self._delay < _DELAY_IN_A_RUSH else _FEWEST_FRAMES_IN_A_RUSH
+        return min(max(self._watched / self._budget, 1 / _MOST_FRAMES), 1 / fewest)
 
     def time_slice(self, interval: float) -> float:
         """Seconds of computing per frame. Runs that want more than they get share some cores equally."""
@@ -81,7 +89,7 @@ class Workers:
         now = time.monotonic()
         if now - self._counted_at > 0.2:
             self._counted_at = now
-            change = 0.95 if self._delay > _TOLERATED_DELAY else 1.03
+            change = 0.95 if self._delay > _TOLERATED_DELAY else 1.06
             self._budget = min(max(change * self._budget, _LEAST_BUDGET), _GREATEST_BUDGET)
             recent = {run: last for run, last in self._last_frames.copy().items() if now - last[0] < _COUNTED_FOR}
             self._last_frames, self._watched = recent, len(recent)

@@ -127,7 +127,7 @@ class Shell(LiveComponent):
         actions[require_choice(action, actions)]()
 
     def do_build_the_rest(self, view: View, urgent: bool) -> None:
-        if urgent or not self.experiment.workers.crowded:
+        if urgent or self.experiment.workers.quiet:
             self._page.below_the_fold = True
 
     def do_forget_mode(self, view: View, name: str) -> None:
