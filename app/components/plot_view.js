@@ -92,16 +92,16 @@ export class Plot {
 
   /**
    * Bokeh repaints its overlay level without the axes, in a third of the time. But it does not clip that level to
-   * the frame, so a line goes there only while it lies inside.
+   * the frame, so a line or the present point goes there only while it lies inside.
    */
   chooseLevel(name) {
     const renderer = this.renderers.get(name)
-    if (!this.hasOnlyLines) return
+    if (!renderer?.visible || !(this.hasOnlyLines || name === "here")) return
     const within = ([axis, { start, end }]) => {
       const slack = 1e-6 * (end - start)
       return !this.layers.get(name).parts[name][axis].some((value) => value < start - slack || value > end + slack)
     }
-    const level = renderer.visible && Object.entries(this.ranges).every(within) ? "overlay" : "glyph"
+    const level = Object.entries(this.ranges).every(within) ? "overlay" : "glyph"
     if (level === renderer.level) return
     renderer.level = level
     this.view.request_repaint()
