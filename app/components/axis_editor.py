@@ -15,6 +15,7 @@ from ..plots.palette import PARAMETERS
 from .stock import Composite, box, look, row
 
 _OPTIONS = {f"{PARAMETERS[name].symbol}, {PARAMETERS[name].label.lower()}": name for name in AXIS_PARAMETERS}
+_SCALES = {"auto": None, "linear": False, "log": True}
 
 
 class AxisEditor(Composite):
@@ -32,19 +33,19 @@ class AxisEditor(Composite):
         super().__init__(experiment)
         self._read, self._write, self._showing = read, write, False
         self._name = pn.widgets.Select(label=label, options=_OPTIONS, sizing_mode="stretch_width", **look())
-        field = {"width": None, "styles": {"flex": "1 1 5em"}, "max_length": 64, "placeholder": "auto"}
+        field = {"width": None, "styles": {"flex": "1 1 4.5em"}, "max_length": 64, "placeholder": "auto"}
         self._low, self._high = (pn.widgets.TextInput(label=end, **field, **look()) for end in ("from", "to"))
-        self._log = pn.widgets.CheckBoxGroup(options=["log"], **look())  # a lone Checkbox has no accessible name
+        self._log = pn.widgets.Select(label="scale", options=_SCALES, width=None, **look("unlabelled"))
         self._show()
         for field_name, widget in zip(AxisChoice._fields, (self._name, self._low, self._high, self._log), strict=True):
             widget.param.watch(lambda event, name=field_name: self._edit(name, event.new), "value")
-        experiment.param.watch(self._show, ["map_axes", "cut_axis", "parameters"])
+        experiment.param.watch(self._show, ["map_axes", "cut_axis"])
         self.content = box(self._name, row(self._low, self._high, self._log, sizing_mode="stretch_width"))
 
     def _show(self, *events: Any) -> None:
         choice, self._showing = self._read(), True
         try:
-            self._name.value, self._log.value = choice.name, ["log"] * choice.axis(self.experiment.parameters).log
+            self._name.value, self._log.value = choice.name, choice.log
             self._low.value, self._high.value = ("" if end is None else typed(end) for end in (choice.low, choice.high))
         finally:
             self._showing = False
@@ -55,7 +56,7 @@ class AxisEditor(Composite):
         try:
             if field in ("low", "high"):
                 value = Range("A limit", 0, 1e15).parse(value) if value.strip() else None
-            choice = self._read()._replace(**{field: value})._replace(log=bool(self._log.value))
+            choice = self._read()._replace(**{field: value})
             self._write(AxisChoice(value) if field == "name" else choice)
             self.experiment.notice = ""
         except ValueError as error:

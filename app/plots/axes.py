@@ -77,7 +77,7 @@ def parameter_axis(
         raise ValueError(f"An axis must be one of {', '.join(AXIS_PARAMETERS)}; got {quote(name)}.")
     symbol, greatest = PARAMETERS[name].symbol, RANGES[name].high
     usual_low, usual_high, usual_log = _usual_limits(p, name)
-    log = usual_log if log is None else log
+    log = usual_log and low != 0 if log is None else log
     high = min(usual_high, greatest) if high is None else Range(f"{symbol}'s upper limit", 0, greatest).check(high)
     if low is None:
         low = (usual_low if 0 < usual_low < high else high / 100) if log else 0.0

@@ -4,10 +4,14 @@ from benchmarks.rig import chromium, server
 from tests.browser.driver import Driver
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
+    """Opening a page takes seconds, so only the tests marked `smoke` are quick ones."""
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
+            if not item.get_closest_marker("smoke"):
+                item.add_marker(pytest.mark.slow)
 
 
 # Playwright's event loop must be gone again before tests that run their own.

@@ -21,7 +21,7 @@ def each_tab(lab):
         yield tab
 
 
-@pytest.mark.parametrize("theme", ["light", pytest.param("dark", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("theme", ["light", "dark"])
 def test_axe_finds_nothing(visit, theme):
     lab = visit("?colour=red&L=50", color_scheme=theme)
     lab.type("L", "-1")
@@ -33,6 +33,7 @@ def test_axe_finds_nothing(visit, theme):
     assert violations(lab) == []
 
 
+@pytest.mark.smoke
 def test_the_keyboard_drives_the_run_the_sliders_and_the_tabs(visit):
     lab = visit()
     keys = lab.page.keyboard

@@ -5,7 +5,6 @@ import sys
 
 import nbformat
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from benchmarks.rig import server
@@ -26,7 +25,6 @@ def test_the_examples_without_a_page_run(capsys):
     assert capsys.readouterr().out == "LD\n"
 
 
-@pytest.mark.slow
 def test_panel_serves_a_page_of_ones_own_and_an_added_observable_and_tab(visit, tmp_path):
     for name, example in (("mine", OWN_PAGE), ("jams", OBSERVABLE)):
         (tmp_path / f"{name}.py").write_text(example, "utf-8")
@@ -69,7 +67,6 @@ def test_panel_serves_a_page_of_ones_own_and_an_added_observable_and_tab(visit, 
         assert "Traceback" not in inner.log.read_text()
 
 
-@pytest.mark.slow
 def test_a_notebook_runs_them_live_over_the_kernels_connection(visit, tmp_path):
     cells = [
         "import psutil\nfrom tasep_app import components, dashboard\n"

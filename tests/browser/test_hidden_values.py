@@ -79,13 +79,11 @@ def found_in(traffic, values):
     }
 
 
-@pytest.mark.slow
 def test_the_search_finds_the_values_of_a_lesson_that_hides_nothing(visit, school):
     traffic, _ = traffic_of_a_curious_student(visit("healthz", school.url, wait=False), f"{school.url}?lesson=open")
     assert found_in(traffic, SECRETS | THEORY) == {*SECRETS, *THEORY}
 
 
-@pytest.mark.slow
 def test_a_hidden_value_and_its_theory_never_reach_the_browser(visit, school):
     lab = visit("healthz", school.url, wait=False)
     traffic, files = traffic_of_a_curious_student(lab, f"{school.url}?lesson=secret")
@@ -108,7 +106,6 @@ def test_a_hidden_value_and_its_theory_never_reach_the_browser(visit, school):
     expect(lab.field("V0")).to_have_value("20")
 
 
-@pytest.mark.slow
 def test_an_embedded_lesson_hides_it_too(visit, school):
     lab, traffic = visit("healthz", school.url, wait=False), []
     lab.page.on("websocket", lambda socket: socket.on("framereceived", lambda data: traffic.append(data)))

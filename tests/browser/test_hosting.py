@@ -5,7 +5,6 @@ import signal
 import sys
 
 import psutil
-import pytest
 from playwright.sync_api import expect
 
 from benchmarks.rig import server
@@ -22,7 +21,6 @@ def test_it_works_by_another_name_through_a_mapped_port(visit, lab):
     assert "beta=0.03" in page.url
 
 
-@pytest.mark.slow
 def test_a_shared_link_survives_the_login_behind_nginx_with_large_cookies(visit, tmp_path):
     with server("--prefix", "/tasep", "--password", "sésame ouvre ") as inner, nginx(tmp_path, inner.port) as port:
         lab = visit("?beta=0.03&N=600", url=f"http://lab.test:{port}/tasep/", wait=False)
@@ -39,7 +37,6 @@ def test_a_shared_link_survives_the_login_behind_nginx_with_large_cookies(visit,
         assert "Traceback" not in inner.log.read_text()
 
 
-@pytest.mark.slow
 def test_it_works_behind_jupyter_server_proxy_without_the_last_slash(visit, lab, tmp_path):
     with jupyter("jupyter_server", tmp_path, "secret") as port:
         visitor = visit("api/status?token=secret", url=f"http://127.0.0.1:{port}/user/ada/", wait=False)  # logs in
@@ -48,7 +45,6 @@ def test_it_works_behind_jupyter_server_proxy_without_the_last_slash(visit, lab,
         expect(visitor.field("beta")).to_have_value("0.03")
 
 
-@pytest.mark.slow
 def test_panel_serve_works_from_a_checkout(visit):
     command = [sys.executable, "-m", "panel", "serve", str(ROOT / "app"), "--address", "127.0.0.1", "--liveness"]
     with server(command=command, health="liveness") as inner:
@@ -59,7 +55,6 @@ def test_panel_serve_works_from_a_checkout(visit):
             lab.page.close()
 
 
-@pytest.mark.slow
 def test_the_page_waits_for_a_silent_server_and_comes_back_after_a_restart(visit):
     with server("--processes", "1", "--max-visitors", "1") as first:
         lab = visit("?tab=theory", url=first.url)
@@ -79,7 +74,6 @@ def test_the_page_waits_for_a_silent_server_and_comes_back_after_a_restart(visit
         expect(lab.page.get_by_role("heading", name="Fuel against refuelling")).to_be_visible()
 
 
-@pytest.mark.slow
 def test_a_process_that_dies_takes_only_its_own_visitor_who_comes_back(visit):
     with server("--processes", "2") as shared:
         visitors = [visit(f"?beta={beta}&tab=learn", url=shared.url) for beta in (0.01, 0.02)]

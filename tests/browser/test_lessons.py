@@ -44,7 +44,6 @@ def test_the_tour_steps_a_marked_particle_and_speeds_up_into_the_full_picture(vi
     expect(lab.button("Take the one-minute tour")).to_be_hidden()
 
 
-@pytest.mark.slow
 def test_the_offer_stays_dismissed_and_terms_explain_themselves(visit):
     lab = visit("?L=10", has_touch=True)
     expect(lab.page.get_by_text("is for long lattices")).to_be_in_viewport()
@@ -98,7 +97,6 @@ def test_a_lesson_sets_itself_up_asks_explains_and_survives_a_reload(visit):
     lab.wait_for(lambda: "lesson" not in lab.page.url)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", built_in())
 def test_every_scene_fits_a_projector(visit, name):
     lab, lesson = visit(f"?presenter=1&lesson={name}", wait=False), built_in()[name]
@@ -118,7 +116,6 @@ def test_every_scene_fits_a_projector(visit, name):
         assert lab.page.get_by_role("banner").bounding_box()["height"] < 70
 
 
-@pytest.mark.slow
 def test_a_lecturer_loads_a_lesson_and_is_told_of_a_mistake(visit):
     lab = visit("?beta=0.07")
     lab.load(SAMPLE.replace(b'"current"]', b'"curent"]'), "mine.toml")

@@ -22,6 +22,7 @@ def at(time):
     return run
 
 
+@pytest.mark.smoke
 def test_it_opens_running_with_a_wall_and_fits_the_screen(visit):
     lab = visit()
     expect(lab.readout("phase")).to_have_text("Shock phase (SP), fuel-limited")
@@ -33,6 +34,7 @@ def test_it_opens_running_with_a_wall_and_fits_the_screen(visit):
     assert lab.page.evaluate("scrollY") == 0
 
 
+@pytest.mark.smoke
 def test_plots_table_and_files_hold_the_values_of_the_same_seed_in_python(visit):
     lab = visit(SMALL_LINK + "&plots=fuel_level,density")
     lab.page.locator("#lattices").select_option("2")
@@ -152,6 +154,7 @@ def test_a_tiny_error_still_fits_the_table(visit):
     assert cell.evaluate("cell => cell.scrollWidth <= cell.clientWidth")
 
 
+@pytest.mark.smoke
 def test_bad_input_is_named_and_the_run_carries_on(visit):
     lab = visit("?seed=3")
     for name, text, kept, message in (

@@ -45,6 +45,7 @@ def test_the_address_holds_the_page_through_a_reload_and_share_repeats_it(visit)
         expect(other.button(mode)).to_have_attribute("aria-pressed", "true")
 
 
+@pytest.mark.smoke
 def test_the_embed_code_gives_just_its_parts_and_fills_the_frame(visit):
     lab = visit("?beta=0.03")
     lab.click("Share")
@@ -83,14 +84,13 @@ def test_pictures_are_saved_and_settings_load_again(visit):
     expect(lab.field("seed")).to_have_value("9")
     for content, message in (
         (b'{"parameters": {"beta": 1, "gama": 1}}', "Unknown key 'gama'"),
-        (b" " * 20_000_000, "must be at most"),
+        (b" " * 20_000_000, "files of up to 4 MiB"),
     ):
         lab.load(content)
         expect(lab.page.locator("#notice")).to_contain_text(message)
         expect(lab.field("beta")).to_have_value("0.02")
 
 
-@pytest.mark.slow
 def test_a_clip_shows_the_lattice_moving(visit):
     lab = visit()
     lab.wait_for(lambda: len(lab.drawn("profile", "long_run")))

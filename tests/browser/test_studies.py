@@ -17,7 +17,7 @@ SHORT_LINK = "?alpha0=0.6&beta=0.2&N=45&V0=300&L=50&seed=3"
 def test_a_map_on_chosen_axes_is_a_sweep_that_python_repeats(visit):
     lab = visit(SHORT_LINK + "&tab=map")
     lab.page.get_by_label("Across").select_option(label="V₀, refuelling rate")
-    expect(lab.page.get_by_label("log").first).to_be_checked()
+    lab.wait_for(lambda: lab.of_plot("map", "plot.x_scale.type") == "LogScale")
     for label, text in (("from", "2"), ("to", "2e2")):
         lab.page.get_by_label(label, exact=True).first.fill(text)
         lab.page.keyboard.press("Enter")

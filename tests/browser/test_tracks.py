@@ -56,6 +56,7 @@ def drawn_by_editor(lab, expression):
     )
 
 
+@pytest.mark.smoke
 def test_dragging_keys_and_fields_change_speeds_while_the_run_goes_on(visit):
     lab = tracks_tab(visit, SLOW_SITE)
     mouse, track = lab.page.mouse, SLOW_SITE.layout.tracks[0]
@@ -84,7 +85,6 @@ def test_dragging_keys_and_fields_change_speeds_while_the_run_goes_on(visit):
     lab.wait_for(lambda: linked(lab) == p)
 
 
-@pytest.mark.slow
 def test_the_particles_the_profile_and_the_outputs_are_those_of_the_simulation(visit):
     lab = tracks_tab(visit, STARVING)
     lab.page.get_by_role("radio", name="reporter").check()
@@ -150,7 +150,6 @@ def test_a_pasted_gene_runs_takes_a_measured_profile_and_survives_a_reload(visit
     elsewhere.wait_until_drawn("profile", "mean_field", theory)
 
 
-@pytest.mark.slow
 def test_files_of_rates_and_tables_and_the_rows_of_tracks(visit):
     lab = visit("?tab=tracks")
     pick(lab, "tracks", "dwell.csv", "site,time\n1,0.5\n2,0.25\n3,1")
@@ -174,7 +173,6 @@ def test_files_of_rates_and_tables_and_the_rows_of_tracks(visit):
     lab.wait_until_drawn("profile", "mean_field", mean_field(p).tracks[0].profile)
 
 
-@pytest.mark.slow
 def test_every_other_tab_shows_the_layouts_theory_or_says_why_not(visit):
     lab = visit(f"?overlays=wall&{Settings(SLOW_SITE).to_query()}")
     expect(lab.card("Density profile")).to_contain_text("The wall theory holds for uniform lattices only")
