@@ -35,7 +35,7 @@ class AxisEditor(Composite):
         self._name = pn.widgets.Select(label=label, options=_OPTIONS, sizing_mode="stretch_width", **look())
         field = {"width": None, "styles": {"flex": "1 1 4.5em"}, "max_length": 64, "placeholder": "auto"}
         self._low, self._high = (pn.widgets.TextInput(label=end, **field, **look()) for end in ("from", "to"))
-        self._log = pn.widgets.Select(label="scale", options=_SCALES, width=None, **look("unlabelled"))
+        self._log = pn.widgets.Select(label="scale", options=list(_SCALES), width=None, **look("unlabelled"))
         self._show()
         for field_name, widget in zip(AxisChoice._fields, (self._name, self._low, self._high, self._log), strict=True):
             widget.param.watch(lambda event, name=field_name: self._edit(name, event.new), "value")
@@ -45,7 +45,8 @@ class AxisEditor(Composite):
     def _show(self, *events: Any) -> None:
         choice, self._showing = self._read(), True
         try:
-            self._name.value, self._log.value = choice.name, choice.log
+            self._name.value = choice.name
+            self._log.value = next(scale for scale, log in _SCALES.items() if log == choice.log)
             self._low.value, self._high.value = ("" if end is None else typed(end) for end in (choice.low, choice.high))
         finally:
             self._showing = False
@@ -56,7 +57,7 @@ class AxisEditor(Composite):
         try:
             if field in ("low", "high"):
                 value = Range("A limit", 0, 1e15).parse(value) if value.strip() else None
-            choice = self._read()._replace(**{field: value})
+            choice = self._read()._replace(**{field: _SCALES[value] if field == "log" else value})
             self._write(AxisChoice(value) if field == "name" else choice)
             self.experiment.notice = ""
         except ValueError as error:

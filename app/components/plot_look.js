@@ -39,7 +39,7 @@ function restyleGlyph(glyph, look) {
 
 /** As many ticks as there is room for at this size of type. */
 export function fitTicks(figure, look, { clientWidth, clientHeight }) {
-  const counts = [(clientWidth / look.size - 4.5) / 5.6, (clientHeight / look.size - 3.5) / 2.6]
+  const counts = [(clientWidth / look.size - 4.5) / 6.4, (clientHeight / look.size - 3.5) / 2.6]
   for (const [i, [axis]] of [figure.below, figure.left].entries()) {
     if (clientWidth) axis.ticker.desired_num_ticks = Math.max(Math.min(Math.floor(counts[i]), 7), 2)
   }
