@@ -8,7 +8,7 @@ from tests.browser.driver import Driver
 def pytest_collection_modifyitems(items):
     """Opening a page takes seconds, so only the tests marked `smoke` are quick ones."""
     for item in items:
-        if "browser" in item.fixturenames:
+        if item.path.parent.name == "browser" and "browser" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
             if not item.get_closest_marker("smoke"):
                 item.add_marker(pytest.mark.slow)
