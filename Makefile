@@ -18,7 +18,8 @@ test: MARKS := not slow
 test-slow: MARKS := slow
 test test-slow test-all: .venv/installed-dev
 	$(BIN)/python -m benchmarks.rig
-	$(BIN)/python -m pytest -m "$(MARKS)" $(ARGS)
+	$(BIN)/python -m tasep_app.server.warm_up
+	$(BIN)/python -m pytest -m "$(MARKS)" --numprocesses 2 --dist loadfile $(ARGS)
 
 LOWEST ?= build/lowest
 LOWEST_TESTS ?= tests/core tests/formats tests/app

@@ -36,6 +36,7 @@ CROWDS = {
     "class": Crowd("30 visitors, one of them a browser", 29, 10, with_browser=True),
     "greedy": Crowd("30 visitors, five at full speed and three running maps", 30, 10, greedy=True),
     "fluctuations": Crowd("30 visitors who all open the Fluctuations tab within 3 s", 30, 10, fluctuations=True),
+    "sixty": Crowd("60 visitors who arrive within 20 s", 60, 20),
     "hundred": Crowd("100 visitors who arrive within 20 s", 100, 20),
 }
 
@@ -46,7 +47,7 @@ class Visit(NamedTuple):
     slider_delays: list[float]
 
 
-async def _visitor(url: str, crowd: Crowd, number: int, began: float) -> Visit:
+async def _visitor(url: str, crowd: Crowd, number: int, all_here: asyncio.Barrier) -> Visit:
     chance = random.Random(number)
     await asyncio.sleep(crowd.arrival_seconds * number / crowd.visitors)
     came = time.monotonic()
@@ -57,7 +58,7 @@ async def _visitor(url: str, crowd: Crowd, number: int, began: float) -> Visit:
     if crowd.greedy and 5 <= number < 8:
         await client.open_tab("map", "MapPlot")
         await client.command("MapPlot", "region", x=[0, 0.15], y=[0, 0.15])
-    await asyncio.sleep(began + crowd.arrival_seconds + 3 - time.monotonic())
+    await all_here.wait()
 
     async def open_fluctuations() -> None:
         await asyncio.sleep(chance.uniform(0, 3))
@@ -78,8 +79,8 @@ async def _visitor(url: str, crowd: Crowd, number: int, began: float) -> Visit:
 
 def _visits(url: str, crowd: Crowd) -> list[Visit]:
     async def gather() -> list[Visit]:
-        began = time.monotonic()
-        return await asyncio.gather(*(_visitor(url, crowd, number, began) for number in range(crowd.visitors)))
+        all_here = asyncio.Barrier(crowd.visitors)
+        return await asyncio.gather(*(_visitor(url, crowd, number, all_here) for number in range(crowd.visitors)))
 
     return asyncio.run(gather())
 
@@ -109,7 +110,7 @@ def measure_crowd(lab: Server, crowd: Crowd) -> None:
     stolen_time()
     with ProcessPoolExecutor(1, get_context("spawn")) as elsewhere:
         visits = elsewhere.submit(_visits, lab.url, crowd)
-        time.sleep(crowd.arrival_seconds + 5)
+        time.sleep(crowd.arrival_seconds + (5 if crowd.with_browser else 18))
         if crowd.with_browser:
             with chromium() as browser:
                 page, loaded = open_page(browser, lab.url)

@@ -31,6 +31,7 @@ class Stream:
         self._pages: dict[str, BrowserPage] = {}
         self._loop: asyncio.AbstractEventLoop | None = None
         self._frames: asyncio.Task[None] | None = None
+        self._turn: asyncio.Task[None] | None = None
         self._update_pending = False
         self._next_frame_at = 0.0
 
@@ -55,6 +56,13 @@ class Stream:
         if self._loop:
             with suppress(RuntimeError):  # the loop has closed
                 self._loop.call_soon_threadsafe(action, context=self._context)
+
+    def call_in_turn(self, action: Callable[[], object]) -> None:
+        """On the event loop, do something slow: at once, or in a crowd when it is this visitor's turn."""
+        if self.experiment.workers.crowded:
+            self._turn = asyncio.create_task(self.experiment.workers.in_turn(action))
+        else:
+            action()
 
     def receive(self, carrier: "LiveComponent", message: Any) -> None:
         """A message of stream.js. Nothing in it is trusted."""

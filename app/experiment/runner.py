@@ -4,6 +4,7 @@ import asyncio
 import math
 import threading
 from collections.abc import Mapping
+from functools import partial
 from time import monotonic
 
 from tasep_core import Settings
@@ -17,6 +18,7 @@ from .workers import Workers
 STEP_SECONDS = 0.25  # a step runs as far as this much real time would
 _LONGEST_FRAME = 0.6  # a run does not catch up on time that nobody watched
 _FRAMES_PER_REPORT = 12
+_BRIEF = 0.004  # seconds
 
 
 class Runner:
@@ -28,7 +30,7 @@ class Runner:
         self.run_number = 0  # raise it to begin a new run
         self.step_left = 0.0  # model seconds; a number and not a queue, so that steps cannot pile up
         self.steps_one_event = False
-        self._lock = threading.Lock()
+        self._lock, self._seconds_taken = threading.Lock(), math.inf
         self._run: LiveRun | None = None
         self._served: tuple[int, FrameRequest] | None = None
         self._last_frame = self._last_report = self._speed_since = self._advanced = 0.0
@@ -49,7 +51,9 @@ class Runner:
             run, self._run = self._run, None
             if run is None or served is None or served[0] != number:
                 run = LiveRun(settings, self._observables, still.hidden)
+            began = monotonic()
             frame = run.next_frame(still._replace(**motion))  # type: ignore[arg-type]
+            self._seconds_taken = monotonic() - began
             self._run = run
             return frame
 
@@ -73,8 +77,11 @@ class Runner:
             self._last_report = now
         self._last_frame, motion["with_report"] = now, self._last_report == now
 
-        work = self._workers.live_threads.submit(self._compute, number, settings, still, motion)
-        frame = await asyncio.wrap_future(work)
+        work = partial(self._compute, number, settings, still, motion)
+        if self._workers.thronged and self._is_brief(still):  # handing it to a thread would cost as much again
+            frame = work()
+        else:
+            frame = await asyncio.wrap_future(self._workers.live_threads.submit(work))
         if step and self.step_left == step and self.run_number == number:
             self.step_left = step - frame.advanced if frame.fell_short and frame.advanced and step < math.inf else 0.0
         self._workers.note_frame(self, frame.fell_short)
@@ -83,6 +90,11 @@ class Runner:
             self.achieved_speed = self._advanced / (now - self._speed_since)
             self._speed_since, self._advanced = now, 0.0
         return frame
+
+    def _is_brief(self, still: FrameRequest) -> bool:
+        """Whether the next frame will take a millisecond or two: no new run, and nothing to solve."""
+        goes_on = self._served is not None and self._served[0] == self.run_number and not self._lock.locked()
+        return goes_on and self._seconds_taken < _BRIEF and not (still.parameters.layout or still.with_transient)
 
     def restart_clock(self) -> None:
         """After a time without frames."""

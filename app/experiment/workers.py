@@ -1,5 +1,6 @@
 """What all experiments in one process share: its threads, and its budget of frames."""
 
+import asyncio
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -14,7 +15,8 @@ _MOST_FRAMES, _FEWEST_FRAMES = 20, 3.4  # per second, for one run
 _LEAST_BUDGET, _GREATEST_BUDGET = 60.0, 280.0  # frames per second, for all runs of a process
 _TOLERATED_DELAY = 0.02  # seconds by which frames may begin late on average; sliders wait about three times as long
 _DELAY_IN_A_RUSH, _FEWEST_FRAMES_IN_A_RUSH = 0.12, 1.7  # while many pages are being built, they come first
-_FEW, _CROWD = 3, 12  # runs
+_FEW, _CROWD, _THRONG = 3, 12, 30  # runs
+_SLICE_IN_A_THRONG = 0.0006  # seconds; the runs slow down, so that frames and sliders do not
 _LONGEST_SLICE = 0.04  # seconds for which one experiment may hold a thread
 _CORES_FOR_FRAMES = 0.75  # of each core, in a crowd
 _COUNTED_FOR = 1.0  # seconds after its last frame, a run no longer counts as watched
@@ -36,6 +38,7 @@ class Workers:
         self._last_frames: dict[int, tuple[float, bool]] = {}
         self._watched = self._falling_short = 0
         self._counted_at = self._delay = 0.0
+        self._turns = asyncio.Lock()
         self._budget = _GREATEST_BUDGET
 
     @contextmanager
@@ -66,6 +69,18 @@ class Workers:
         self._count()
         return self._watched > _CROWD
 
+    @property
+    def thronged(self) -> bool:
+        self._count()
+        return self._watched > _THRONG
+
+    async def in_turn(self, action: Callable[[], object]) -> None:
+        """Do work that holds the event loop, such as building a tab. As long again is then left for sliders."""
+        async with self._turns:
+            began = time.monotonic()
+            action()
+            await asyncio.sleep(time.monotonic() - began)
+
     def frame_interval(self) -> float:
         """Seconds between one run's frames: longer under load. One process sends frames from one core."""
         self._count()
@@ -74,6 +89,8 @@ class Workers:
 
     def time_slice(self, interval: float) -> float:
         """Seconds of computing per frame. Runs that want more than they get share some cores equally."""
+        if self.thronged:
+            return _SLICE_IN_A_THRONG
         return min(0.85 * interval * min(self._spare_cores(0.5) / max(self._falling_short, 1), 1), _LONGEST_SLICE)
 
     def close(self) -> None:

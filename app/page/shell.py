@@ -52,6 +52,7 @@ class Shell(LiveComponent):
         text = markup(_HERE / "shell.html", tabs=tabs, link=link, whole_page=whole_page, version=__version__)
         super().__init__(experiment, markup=text, sizing_mode="stretch_width", **children)
         self._page, self._opened_with, self._whole_page = page, link, whole_page
+        self._wanted_tab = ""
         self._usual = {"overlays": list(experiment.overlays), "time_plots": list(experiment.time_plots)}
         page.param.watch(lambda *events: self.stream.wake(), list(page.param))
 
@@ -112,8 +113,19 @@ class Shell(LiveComponent):
         in_background(view, "kept layout", read, apply)
 
     def do_tab(self, view: View, name: str) -> None:
-        offered = ("live", "learn") if self.experiment.hidden else self._page.param.tab.objects
-        self._page.tab = require_choice(name, offered)
+        """In a crowd, building a tab waits for its turn. Meanwhile the visitor may choose another."""
+        is_waiting, self._wanted_tab = self._wanted_tab, require_choice(name, self._offered_tabs)
+        if not is_waiting:
+            self.stream.call_in_turn(self._open_wanted_tab)
+
+    def _open_wanted_tab(self) -> None:
+        name, self._wanted_tab = self._wanted_tab, ""
+        if name in self._offered_tabs:
+            self._page.tab = name
+
+    @property
+    def _offered_tabs(self) -> list[str]:
+        return ["live", "learn"] if self.experiment.hidden else self._page.param.tab.objects
 
     def do_lesson(self, view: View, action: str, value: object) -> None:
         panel.carry_out(self._page.player, action, value)

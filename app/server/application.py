@@ -71,7 +71,7 @@ def start_application(site: PageSource, hosting: Hosting, seats: Seats, process:
         "process": process,
     }
     routes: list[tuple[str, type[RequestHandler], dict[str, Any]]] = [
-        ("/", PageHandler, session),
+        ("/", PageHandler, session | {"building": asyncio.Lock()}),
         ("/ws", SocketHandler, session),
         ("", _AddSlashHandler, {}),
         ("/healthz", _HealthHandler, {"seats": seats}),

@@ -1,5 +1,6 @@
 """The request for the page: it needs a login and a seat."""
 
+import asyncio
 import logging
 from typing import Any
 
@@ -19,9 +20,9 @@ log = logging.getLogger(__name__)
 
 
 class PageHandler(DocHandler):
-    def initialize(self, hosting: Hosting, seats: Seats, process: int, **bokeh: Any) -> None:
+    def initialize(self, hosting: Hosting, seats: Seats, process: int, building: asyncio.Lock, **bokeh: Any) -> None:
         super().initialize(**bokeh)
-        self._hosting, self._seats, self._process = hosting, seats, process
+        self._hosting, self._seats, self._process, self._building = hosting, seats, process, building
 
     async def get(self) -> None:
         if not is_logged_in(self, self._hosting):
@@ -36,7 +37,9 @@ class PageHandler(DocHandler):
             return ask_to_wait(self, _FULL, seconds=3)
         self._seat = seat
         self.request.arguments = self._session_arguments()
-        await super().get()
+        async with self._building:  # one page at a time, so that those who are here get their answers in between
+            await super().get()
+            await asyncio.sleep(0.005)
 
     async def get_session(self) -> ServerSession:
         session = await super().get_session()
