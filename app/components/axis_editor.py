@@ -57,7 +57,9 @@ class AxisEditor(Composite):
         try:
             if field in ("low", "high"):
                 value = Range("A limit", 0, 1e15).parse(value) if value.strip() else None
-            choice = self._read()._replace(**{field: _SCALES[value] if field == "log" else value})
+            elif field == "log":
+                value = _SCALES[value]
+            choice = self._read()._replace(**{field: value})
             self._write(AxisChoice(value) if field == "name" else choice)
             self.experiment.notice = ""
         except ValueError as error:

@@ -37,7 +37,7 @@ class Observable:
     ----------
     name : letters, digits and underscores. It heads the CSV column.
     sampler : from the `Simulation` to the present value: one number, or one per lattice. It gives nan where there
-        is no value. It is called on a worker thread, and must not change the simulation.
+        is no value. It is usually called on a worker thread, and must not change the simulation.
     label, symbol, unit : as shown. The label defaults to the name.
     range : the plot's lowest and highest value, or None to follow the data.
     theory : from the `Parameters` to the value that theory expects, or nan.
