@@ -49,7 +49,8 @@ def test_a_run_of_the_reference_kernel_follows_the_master_equation():
 
 
 def worst_against_reference(name, simulated):
-    duration = 2e6 if name in TINY else 3e5
+    # One track with a slow exit makes few hops a second, so it needs the longest run to resolve 3%.
+    duration = 4e6 if name == "footprint 10, exit-limited" else 2e6 if name in TINY else 3e5
     return worst_deviation(measure(simulated, duration, 3e4, seed=1), CASES[name][1])
 
 
