@@ -11,7 +11,7 @@ from typing import Any
 
 from tasep_core.sweeps.backends import Backend, available_cores, open_backend
 
-_MOST_FRAMES, _FEWEST_FRAMES = 20, 3.4  # per second, for one run
+_MOST_FRAMES, _MOST_FRAMES_IN_A_CROWD, _FEWEST_FRAMES = 20, 10, 3.4  # per second, for one run
 _LEAST_BUDGET, _GREATEST_BUDGET = 60.0, 280.0  # frames per second, for all runs of a process
 _TOLERATED_DELAY = 0.02  # seconds by which frames may begin late on average; sliders wait about three times as long
 _DELAY_IN_A_RUSH, _FEWEST_FRAMES_IN_A_RUSH = 0.12, 1.7  # while many pages are being built, they come first
@@ -83,9 +83,9 @@ class Workers:
 
     def frame_interval(self) -> float:
         """Seconds between one run's frames: longer under load. One process sends frames from one core."""
-        self._count()
+        most = _MOST_FRAMES_IN_A_CROWD if self.crowded else _MOST_FRAMES
         fewest = _FEWEST_FRAMES if self._delay < _DELAY_IN_A_RUSH else _FEWEST_FRAMES_IN_A_RUSH
-        return min(max(self._watched / self._budget, 1 / _MOST_FRAMES), 1 / fewest)
+        return min(max(self._watched / self._budget, 1 / most), 1 / fewest)
 
     def time_slice(self, interval: float) -> float:
         """Seconds of computing per frame. Runs that want more than they get share some cores equally."""
