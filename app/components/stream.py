@@ -32,7 +32,7 @@ class Stream:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._frames: asyncio.Task[None] | None = None
         self._turn: asyncio.Task[None] | None = None
-        self._update_pending = False
+        self._update_pending = self._answer_due = self._between_frames = False
         self._next_frame_at = 0.0
 
     @staticmethod
@@ -73,6 +73,7 @@ class Stream:
             wants_answer = page.receive(carrier, message, self.components)
         except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
             return log.warning("Ignored a message that the page does not send: %.200r", error)
+        self._answer_due |= wants_answer
         if wants_answer or was_behind:
             self.wake()
 
@@ -86,7 +87,13 @@ class Stream:
         return self._pages[name]
 
     def _update(self) -> None:
-        self._update_pending = False
+        answer_due, self._answer_due, self._update_pending = self._answer_due, False, False
+        thronged = self.experiment.workers.thronged
+        if answer_due and thronged and self._frames and self._between_frames and self._frame_is_wanted:
+            # One message serves as the answer and as the next frame, which costs little more than either.
+            self._frames.cancel()
+            self._between_frames, self._frames = False, asyncio.create_task(self._run(at_once=True))
+            return
         self._draw()
         if self._frame_is_wanted and (self._frames is None or self._frames.done()):
             self._frames = asyncio.create_task(self._run())
@@ -100,14 +107,23 @@ class Stream:
     def _frame_is_wanted(self) -> bool:
         return any(page.keeps_up for page in self._pages.values()) and self.experiment.frame_is_due
 
-    async def _run(self) -> None:
+    async def _wait_for_frame(self) -> None:
+        workers, due = self.experiment.workers, max(self._next_frame_at, monotonic())
+        self._between_frames = True
+        if (early := due - monotonic()) > 0.002:
+            await asyncio.sleep(early)
+        await workers.turn_for_frame()
+        self._between_frames = False
+        workers.note_delay(monotonic() - due)
+
+    async def _run(self, at_once: bool = False) -> None:
         """It ends when nobody waits for a frame, so an idle experiment has no task."""
-        while self._frame_is_wanted:
-            if self.experiment.running and (early := self._next_frame_at - monotonic()) > 0.002:
-                await asyncio.sleep(early)
-                self.experiment.workers.note_delay(monotonic() - self._next_frame_at)
-                continue
-            interval = self.experiment.workers.frame_interval()
+        while at_once or self._frame_is_wanted:
+            if self.experiment.running and not at_once:
+                await self._wait_for_frame()
+                if not self._frame_is_wanted:
+                    return
+            at_once, interval = False, self.experiment.workers.frame_interval()
             self._next_frame_at = max(self._next_frame_at, monotonic() - interval / 4) + interval
             self._next_frame_at = min(self._next_frame_at, monotonic() + interval)
             await self.experiment.next_frame(interval)

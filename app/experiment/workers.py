@@ -13,8 +13,7 @@ from tasep_core.sweeps.backends import Backend, available_cores, open_backend
 
 _MOST_FRAMES, _MOST_FRAMES_IN_A_CROWD, _FEWEST_FRAMES = 20, 10, 3.4  # per second, for one run
 _LEAST_BUDGET, _GREATEST_BUDGET = 60.0, 280.0  # frames per second, for all runs of a process
-_TOLERATED_DELAY = 0.02  # seconds by which frames may begin late on average; sliders wait about three times as long
-_DELAY_IN_A_RUSH, _FEWEST_FRAMES_IN_A_RUSH = 0.12, 1.7  # while many pages are being built, they come first
+_TOLERATED_DELAY = 0.02  # seconds by which frames may begin late on average
 _FEW, _CROWD, _THRONG = 3, 12, 30  # runs
 _SLICE_IN_A_THRONG = 0.0006  # seconds; the runs slow down, so that frames and sliders do not
 _LONGEST_SLICE = 0.04  # seconds for which one experiment may hold a thread
@@ -38,7 +37,7 @@ class Workers:
         self._last_frames: dict[int, tuple[float, bool]] = {}
         self._watched = self._falling_short = 0
         self._counted_at = self._delay = 0.0
-        self._turns = asyncio.Lock()
+        self._turns, self._frame_turns = asyncio.Lock(), asyncio.Lock()
         self._budget = _GREATEST_BUDGET
 
     @contextmanager
@@ -81,11 +80,19 @@ class Workers:
             action()
             await asyncio.sleep(time.monotonic() - began)
 
+    async def turn_for_frame(self) -> None:
+        """In a crowd, let one frame through per pass of the event loop.
+
+        A slider's message needs several passes, and would wait in each for all the frames that are due.
+        """
+        if self.crowded:
+            async with self._frame_turns:
+                await asyncio.sleep(0)
+
     def frame_interval(self) -> float:
         """Seconds between one run's frames: longer under load. One process sends frames from one core."""
         most = _MOST_FRAMES_IN_A_CROWD if self.crowded else _MOST_FRAMES
-        fewest = _FEWEST_FRAMES if self._delay < _DELAY_IN_A_RUSH else _FEWEST_FRAMES_IN_A_RUSH
-        return min(max(self._watched / self._budget, 1 / most), 1 / fewest)
+        return min(max(self._watched / self._budget, 1 / most), 1 / _FEWEST_FRAMES)
 
     def time_slice(self, interval: float) -> float:
         """Seconds of computing per frame. Runs that want more than they get share some cores equally."""

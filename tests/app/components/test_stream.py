@@ -8,6 +8,7 @@ import pytest
 
 from tasep_app import Experiment, components
 from tasep_app.components.readouts import Clock
+from tasep_app.experiment.workers import Workers
 from tasep_core import Parameters
 
 
@@ -49,6 +50,53 @@ def test_a_run_waits_for_receipts_and_stops_for_a_hidden_page():
         assert ex.frame.time == 0, "with nobody watching, a change takes effect at once"
 
     asyncio.run(scenario())
+
+
+class Thronged(Workers):
+    crowded = thronged = True
+
+    def frame_interval(self):
+        return 1000.0
+
+
+def test_in_a_throng_an_answer_brings_the_next_frame_with_it():
+    async def scenario():
+        ex = Experiment(Parameters(L=20), seed=1, workers=(workers := Thronged(1)))
+        page = Page(components.Controls(ex, ["beta"]))
+        page.look()
+        while not ex.frame.time:
+            await asyncio.sleep(0.01)
+        await asyncio.sleep(0.01)
+        before, page.messages[:] = ex.frame.time, []
+        page.say(number=2, view="v", do="set", **{"with": {"name": "beta", "value": "0.5"}})
+        while not page.messages:
+            await asyncio.sleep(0.01)
+        assert [message["answer"] for message in page.messages] == [2]
+        assert ex.frame.time > before and ex.frame.settings.parameters.beta == 0.5
+        workers.close()
+
+    asyncio.run(asyncio.wait_for(scenario(), 60))
+
+
+def test_in_a_crowd_other_work_need_not_wait_for_all_frames_that_are_due():
+    async def scenario():
+        workers, order = Thronged(1), []
+
+        async def frame():
+            await workers.turn_for_frame()
+            order.append("frame")
+
+        async def slider():
+            for _ in range(4):
+                await asyncio.sleep(0)
+            order.append("slider")
+
+        await asyncio.gather(*(frame() for _ in range(20)), slider())
+        workers.close()
+        return order
+
+    order = asyncio.run(scenario())
+    assert len(order) == 21 and order.index("slider") <= 4
 
 
 @pytest.mark.parametrize(
