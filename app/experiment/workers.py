@@ -12,9 +12,9 @@ from typing import Any
 from tasep_core.sweeps.backends import Backend, available_cores, open_backend
 
 _MOST_FRAMES, _MOST_FRAMES_IN_A_CROWD, _FEWEST_FRAMES = 20, 10, 3.4  # per second, for one run
-_LEAST_BUDGET, _GREATEST_BUDGET = 60.0, 280.0  # frames per second, for all runs of a process
-_TOLERATED_DELAY = 0.02  # seconds by which frames may begin late on average
-_FEW, _CROWD, _THRONG = 3, 12, 30  # runs
+_LEAST_BUDGET, _GREATEST_BUDGET = 170.0, 280.0  # frames per second, for all runs of a process
+_TOLERATED_DELAY = 0.04  # seconds by which frames may begin late on average
+_FEW, _CROWD, _THRONG = 3, 12, 20  # runs
 _SLICE_IN_A_THRONG = 0.0006  # seconds; the runs slow down, so that frames and sliders do not
 _LONGEST_SLICE = 0.04  # seconds for which one experiment may hold a thread
 _CORES_FOR_FRAMES = 0.75  # of each core, in a crowd

@@ -63,8 +63,9 @@ def test_in_a_throng_an_answer_brings_the_next_frame_with_it():
     async def scenario():
         ex = Experiment(Parameters(L=20), seed=1, workers=(workers := Thronged(1)))
         page = Page(components.Controls(ex, ["beta"]))
+        first = ex.frame
         page.look()
-        while not ex.frame.time:
+        while ex.frame is first:
             await asyncio.sleep(0.01)
         await asyncio.sleep(0.01)
         before, page.messages[:] = ex.frame.time, []
@@ -75,7 +76,7 @@ def test_in_a_throng_an_answer_brings_the_next_frame_with_it():
         assert ex.frame.time > before and ex.frame.settings.parameters.beta == 0.5
         workers.close()
 
-    asyncio.run(asyncio.wait_for(scenario(), 60))
+    asyncio.run(asyncio.wait_for(scenario(), 30))
 
 
 def test_in_a_crowd_other_work_need_not_wait_for_all_frames_that_are_due():

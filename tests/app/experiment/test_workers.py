@@ -33,8 +33,8 @@ def frames_per_second(clock, runs, delay):
         pytest.param(1, 0, 20, id="alone"),
         pytest.param(15, 0, 10, id="a crowd leaves time for sliders"),
         pytest.param(50, 0, 5.6, id="the budget is shared"),
-        pytest.param(15, 0.05, 4, id="a late event loop shrinks it"),
-        pytest.param(50, 0.05, 3.4, id="but not below a floor"),
+        pytest.param(34, 0.1, 5, id="a late event loop shrinks it"),
+        pytest.param(80, 0.1, 3.4, id="but not below a floor"),
     ],
 )
 def test_frames_follow_the_load(clock, runs, delay, expected):
