@@ -91,7 +91,16 @@ def _render(chart: Chart, x_log: bool, y_log: bool) -> str:
 
 def _fit_for_a_card(figure: Any, chart: Chart) -> None:
     """The card has the title and the legend. Drag to zoom; plot_view.js gives ticks and hover their words."""
-    from bokeh.models import BoxZoomTool, ColorBar, CustomJSHover, CustomJSTickFormatter, HoverTool, Legend, LinearAxis
+    from bokeh.models import (
+        BoxZoomTool,
+        ColorBar,
+        CustomJSHover,
+        CustomJSTickFormatter,
+        HoverTool,
+        Legend,
+        LinearAxis,
+        NoOverlap,
+    )
 
     quiet = {layer.name for layer in chart.layers if layer.source == "guide"}
     readable = [r for r in figure.renderers if r.name.split()[1] not in quiet and not r.name.endswith(" errors")]
@@ -116,7 +125,7 @@ def _fit_for_a_card(figure: Any, chart: Chart) -> None:
         place[:] = [model for model in place if not isinstance(model, Legend)]
     for axis in figure.axis:
         axis.update(axis_label_text_font_style="normal", axis_label_standoff=3, minor_tick_line_color=None)
-        axis.major_tick_in = 0
+        axis.update(major_tick_in=0, major_label_policy=NoOverlap(min_distance=6))
         if isinstance(axis, LinearAxis):
             axis.formatter = CustomJSTickFormatter(code="return globalThis.tasepTick(tick, ticks)")
     for bar in figure.select(ColorBar):

@@ -33,20 +33,21 @@ def power_of_ten(exponent: int) -> str:
 
 
 def with_error(estimate: Estimate) -> str:
-    """A mean rounded to its error. The error has two digits if they are below 35, and else one."""
+    """A mean rounded to its error. The error has two digits if they are below 35 and not tiny, and else one."""
     mean, error = estimate.mean, estimate.error
     if not math.isfinite(error):
         return f"{number(mean)} ± ?"
     if error == 0:
         return f"{number(mean, 6)} ± 0"
     last = math.floor(math.log10(error / 3.5))  # the power of ten of the last digit
-    if last > -_MOST_DECIMALS:  # rounding may add a digit, as from 0.996 to 1.00
-        mean, error = round(mean, -last), round(error, -last)
+    if tiny := last <= -_MOST_DECIMALS:  # it is written shorter, to fit a table's cell
+        last = math.floor(math.log10(error))
+    mean, error = round(mean, -last), round(error, -last)  # this may add a digit, as from 0.996 to 1.00
 
     def digits(value: float) -> int:
         return max(math.floor(math.log10(abs(value))) - last + 1, 1) if value else 1
 
-    if -last > _MOST_DECIMALS - 1:  # so that it fits a table's cell
+    if tiny:
         return f"{number(mean, min(digits(mean), 5), keep_zeros=True)} ± {number(error, 1)}"
     return f"{number(mean, digits(mean), keep_zeros=True)} ± {number(error, digits(error), keep_zeros=True)}"
 

@@ -151,7 +151,15 @@ def test_a_tiny_error_still_fits_the_table(visit):
     lab = visit("?beta=0.06&speed=inf&seed=1")
     cell = lab.readout("current-measured")
     expect(cell).to_have_text(re.compile(r"^0\.039\d+ ± \d×10⁻.$"))
-    assert cell.evaluate("cell => cell.scrollWidth <= cell.clientWidth")
+    gap, overflow = cell.evaluate("""(cell) => {
+        cell.textContent = "0.039578 ± 2×10⁻⁶"
+        const text = (of) => { const all = new Range(); all.selectNodeContents(of); return all.getBoundingClientRect() }
+        const card = cell.closest(".card").getBoundingClientRect()
+        return [text(cell).left - text(cell.previousElementSibling).right, text(cell).right - card.right]
+    }""")
+    assert gap >= 6 and overflow < 0
+    name = lab.page.get_by_role("rowheader", name="Wall position")
+    assert name.evaluate("name => name.scrollWidth <= name.clientWidth")
 
 
 @pytest.mark.smoke
