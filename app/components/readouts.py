@@ -46,6 +46,8 @@ class Clock(_Words):
         ex, frame = self.experiment, self.experiment.frame
         if view.changed("time", frame.time):
             decimals = 2 if frame.window < 100 else 1 if frame.window < 1000 else 0
+            if ex.single_events and frame.time < 1000:  # so that every Step moves the clock
+                decimals = 4
             time = f"{frame.time:,.{decimals}f}" if frame.time < 1e13 else number(frame.time, 4)
             view.call("text", "time", f"t = {time} s")
         # "paused" waits for the last frame, so that whatever is read or saved from then on is final.

@@ -22,7 +22,7 @@ MARKED_SITE = """(canvas) => {
 
 
 def test_the_tour_steps_a_marked_particle_and_speeds_up_into_the_full_picture(visit):
-    lab = visit()
+    lab = visit("?seed=6")  # two of its events are under 0.01 s apart, and the clock must still tell them apart
     expect(lab.page.get_by_text("traffic in one lane")).to_be_in_viewport(ratio=1)
     expect(lab.readout("settling")).to_be_in_viewport(ratio=1)
     lab.click("Take the one-minute tour")
