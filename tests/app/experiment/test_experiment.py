@@ -112,6 +112,17 @@ def test_the_present_rates_follow_their_laws():
     assert frame.past.of("current")[-1] == pytest.approx(2e-4 * frame.loaded * movable / (49 * 2))
 
 
+def test_the_table_holds_the_simulations_own_means_over_the_span_that_it_names():
+    p = Parameters(0.6, 0.2, 45, 8, L=50, M=2)
+    frame, run = Experiment(p, seed=1, start="empty").advance(1e5), Simulation(p, 1)
+    run.advance(frame.time - frame.report.span)
+    before = run.totals
+    run.advance(frame.report.span)
+    for name in ("density", "current", "fuel_level", "entry_rate"):
+        mean = (getattr(run.totals, name) - getattr(before, name)) / frame.report.span
+        assert frame.report.estimates[name].mean == pytest.approx(mean)
+
+
 def test_sampled_rates_average_to_the_exact_integrals():
     """The time plots of the current and the entry rate show present rates; the table has their integrals."""
     ex = Experiment(Parameters(0.6, 0.2, 45, 8, L=50, M=2), seed=1)
