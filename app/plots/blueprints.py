@@ -124,8 +124,13 @@ def _fit_for_a_card(figure: Any, chart: Chart) -> None:
     for place in (figure.center, figure.below):
         place[:] = [model for model in place if not isinstance(model, Legend)]
     for axis in figure.axis:
-        axis.update(axis_label_text_font_style="normal", axis_label_standoff=3, minor_tick_line_color=None)
-        axis.update(major_tick_in=0, major_label_policy=NoOverlap(min_distance=6))
+        axis.update(
+            axis_label_text_font_style="normal",
+            axis_label_standoff=3,
+            minor_tick_line_color=None,
+            major_tick_in=0,
+            major_label_policy=NoOverlap(min_distance=6),
+        )
         if isinstance(axis, LinearAxis):
             axis.formatter = CustomJSTickFormatter(code="return globalThis.tasepTick(tick, ticks)")
     for bar in figure.select(ColorBar):
