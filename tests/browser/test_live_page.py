@@ -151,6 +151,7 @@ def test_a_tiny_error_still_fits_the_table(visit):
     lab = visit("?beta=0.06&speed=inf&seed=1")
     cell = lab.readout("current-measured")
     expect(cell).to_have_text(re.compile(r"^0\.039\d+ ± \d×10⁻.$"))
+    assert cell.evaluate("cell => cell.scrollWidth <= cell.clientWidth")
     gap, overflow = cell.evaluate("""(cell) => {
         cell.textContent = "0.039578 ± 2×10⁻⁶"
         const text = (of) => { const all = new Range(); all.selectNodeContents(of); return all.getBoundingClientRect() }
