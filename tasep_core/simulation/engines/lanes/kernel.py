@@ -19,7 +19,7 @@ from ..intrinsics import lowest_set_bit, never_inline, smaller
 from ..random_numbers import fill_uniform, gamma
 from . import fuel
 from .fuel import STRETCH, Tanks
-from .vectors import LANE_AT, LANES, WORDS, hop_within, no_counts
+from .vectors import LANE_AT, LANES, WORDS, hop_within, load_counts, store_counts
 
 BLOCK = 512  # candidates under one bound; T moves by at most this much meanwhile
 _ONE = np.uint64(1)
@@ -73,7 +73,7 @@ def advance(lanes: Lanes, model: Model, duration: float, blocks: int) -> tuple[f
     tanks, entry_bound, exit_bound = model.tanks, model.entry_bound, 0.0
     for lane in range(LANES):
         exit_bound = max(exit_bound, model.beta[lane])
-        tanks.loaded[lane] = lanes.loaded[LANE_AT[lane]]
+    fuel.begin(tanks, lanes.loaded)
     remaining = duration
     while remaining > 0 and blocks > 0:
         blocks -= 1
@@ -95,7 +95,7 @@ def advance(lanes: Lanes, model: Model, duration: float, blocks: int) -> tuple[f
             for first in range(0, steps, STRETCH):
                 _run_stretch(lanes, model, bounds, first, min(STRETCH, steps - first))
     for lane in range(LANES):
-        lanes.loaded[LANE_AT[lane]] = tanks.loaded[lane]
+        lanes.loaded[LANE_AT[lane]] = fuel.loaded_in(tanks, lane)
     return max(remaining, 0.0), blocks
 
 
@@ -169,27 +169,29 @@ def _run_stretch(lanes: Lanes, model: Model, bounds: Bounds, first: int, count: 
             elif not hops_agree:
                 fuel.own_hop_margins(tanks, i, choices[i] * bounds.total - reads[i] * bounds.hop, hop_rates)
 
-    spent, step, end = no_counts(), np.uint64(0), np.uint64(count)
+    step, end = np.uint64(0), np.uint64(count)
     plan = reads, writes, refuelling, tanks.rows, tanks.extras
     while step < end:
-        spent, step = _hop_and_refuel(spent, step, end, plan, tanks.table, sites, model.M)
+        step = _hop_and_refuel(tanks.spent, step, end, plan, tanks.table, sites, model.M)
         if step < end:
             _enter_or_exit(lanes, model, bounds, choices[step] * bounds.total - bounds.refuel_end)
             step += _ONE
-    fuel.settle(tanks, spent, tanks.gifts[count - 1])
+    fuel.settle(tanks, tanks.gifts[count - 1])
 
 
 @inlined
 def _hop_and_refuel(
-    spent: Any, step: np.uint64, end: np.uint64, plan: Any, table: np.ndarray, sites: np.ndarray, M: int
-) -> tuple[Any, np.uint64]:
+    counts: np.ndarray, step: np.uint64, end: np.uint64, plan: Any, table: np.ndarray, sites: np.ndarray, M: int
+) -> np.uint64:
     """The hot loop. It goes on to `end`, or to an entry or exit."""
     never_inline()
     reads, writes, costs, rows, extras = plan
+    spent = load_counts(counts)
     while step < end and reads[step] >= 0:
         spent = hop_within(spent, extras[step], table, rows[step], costs[step], sites, reads[step], writes[step], M)
         step += _ONE
-    return spent, step
+    store_counts(counts, spent)
+    return step
 
 
 @inlined

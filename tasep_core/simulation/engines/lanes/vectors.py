@@ -51,14 +51,28 @@ def _repeat(builder: Any, scalar: Any) -> Any:
     return _take(builder, builder.insert_element(empty, scalar, _INDEX(0)), [0] * _WIDTH)
 
 
+def _less(builder: Any, x: Any, y: Any) -> Any:
+    """x − y for signed bytes, cut to their range."""
+    kind = ir.FunctionType(_PART, [_PART, _PART])
+    return builder.call(builder.module.declare_intrinsic(f"llvm.ssub.sat.v{_WIDTH}i8", fnty=kind), [x, y])
+
+
 def _part_of_row(builder: Any, table: Any, row: Any, part: int) -> Any:
     return builder.gep(table, [row, _INDEX(part)])
 
 
 @intrinsic
-def no_counts(typing_context: Any) -> Any:
-    """A count of zero in every lane. Counts are held less 127 and margins less 128, to compare as signed bytes."""
-    return _counts(), lambda *_: _VECTOR([_PART([-127] * _WIDTH)] * _PARTS)
+def load_counts(typing_context: Any, array: Any) -> Any:
+    """Read LANES unsigned bytes. Counts are held less 127 and margins less 128, to compare as signed bytes."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        parts, counts = _pointer(context, builder, array, args[0], _PART), _VECTOR(ir.Undefined)
+        for part in range(_PARTS):
+            plain = builder.load(builder.gep(parts, [_INDEX(part)]), align=1)
+            counts = builder.insert_value(counts, builder.sub(plain, _PART([127] * _WIDTH)), part)
+        return counts
+
+    return _counts(array), emit
 
 
 @intrinsic
@@ -130,11 +144,12 @@ def hop_within(
             margin = builder.load(_part_of_row(builder, vectors, margin_row, part), align=1)
             cost = builder.load(_part_of_row(builder, vectors, cost_row, part), align=1)
             before = builder.extract_value(counts, part)
-            short = builder.icmp_signed(">", builder.add(before, extra), margin)
-            hops = builder.select(short, _PART(None), builder.and_(movable, own_bit))
-            spent = builder.select(builder.icmp_unsigned("<", hops, cost), hops, cost)
-            counts = builder.insert_value(counts, builder.add(before, spent), part)
-            moved = builder.or_(moved, hops)
+            # Each hop waits for the counts of the last, so all else is worked out before they are looked at.
+            free = builder.and_(movable, own_bit)
+            after = builder.add(before, builder.select(builder.icmp_unsigned("<", free, cost), free, cost))
+            short = builder.icmp_signed(">", before, _less(builder, margin, extra))
+            counts = builder.insert_value(counts, builder.select(short, before, after), part)
+            moved = builder.or_(moved, builder.select(short, _PART(None), free))
         for half in (32, 16):
             moved = builder.or_(*(_take(builder, moved, range(i, i + half)) for i in (0, half)))
 
