@@ -21,7 +21,7 @@ import numpy as np
 from ....compiling.decorators import inlined
 from ....model.laws import effective, empty_for, loaded_for, refuel_rate
 from ..intrinsics import bits_as_float, float_as_bits, never_inline, smaller
-from .vectors import LANE_AT, LANES, set_margins
+from .vectors import LANE_AT, LANES, aligned, set_margins
 
 STRETCH = 128
 MOST_SHARED = 2.0**30  # the T̄ up to which a θ fits 32 bits
@@ -66,10 +66,10 @@ def tanks_for(rates: np.ndarray) -> Tanks:
     def alike(*names: str) -> bool:
         return all(np.all(rates[name] == rates[name][0]) for name in names)
 
-    table = _aligned_bytes(_FIRST_SHARED_ROW + _MOST_SHARED_ROWS)
+    table = aligned((_FIRST_SHARED_ROW + _MOST_SHARED_ROWS) * LANES, np.int8).reshape(-1, LANES)
     table[_HOP_COSTS], table[_DECOY_COSTS], table[_ALL_PASS], table[_NONE_PASS] = limited, 1, 127, -128
     return Tanks(
-        base=np.empty(LANES),
+        base=aligned(LANES, float),
         a=rates["a"].copy(),
         per_a=1 / np.maximum(rates["a"], 1e-280),
         saturation=1 / rates["T_half"],
@@ -82,19 +82,13 @@ def tanks_for(rates: np.ndarray) -> Tanks:
         refuels_agree=fits and alike("b", "V0", "T_bar"),
         table=table,
         shared_range=np.zeros(2, np.int32),
-        shared_margins=np.empty(LANES, np.int16),
-        own_margins=np.empty(LANES, np.int32),
-        spent=_aligned_bytes(1)[0].view(np.uint8),
-        gifts=np.empty(STRETCH, np.uint8),
-        rows=np.empty(STRETCH, np.uint16),
-        extras=np.empty(STRETCH, np.uint8),
+        shared_margins=aligned(LANES, np.int16),
+        own_margins=aligned(LANES, np.int32),
+        spent=aligned(LANES, np.uint8),
+        gifts=aligned(STRETCH, np.uint8),
+        rows=aligned(STRETCH, np.uint16),
+        extras=aligned(STRETCH, np.uint8),
     )
-
-
-def _aligned_bytes(rows: int) -> np.ndarray:
-    """A load that straddles two cache lines takes twice as long."""
-    room = np.zeros((rows + 1) * LANES, np.int8)
-    return room[-room.ctypes.data % 64 :][: rows * LANES].reshape(rows, LANES)
 
 
 @inlined

@@ -28,7 +28,7 @@ from ...wall_scan import is_wall
 from ..random_numbers import new_counter
 from . import kernel as engine
 from .fuel import tanks_for
-from .vectors import LANES, WORDS
+from .vectors import LANES, WORDS, aligned
 
 MAX_LANE_SITES = 50_000  # keeps a sum of positions inside 32 bits
 _STEPS_PER_SITE_AND_TICK = 400  # so that looking at the lattices takes a few percent of the time
@@ -58,20 +58,19 @@ class LanesRecording(Recording):
     def begin(
         cls, runs: Sequence[Parameters], starts: Sequence[Start], generator: np.random.Generator, sampling: Sampling
     ) -> Self:
-        rates, L, M = as_rates(runs), runs[0].L, runs[0].M
+        rates, L, M = np.resize(as_rates(runs), LANES), runs[0].L, runs[0].M
         drawn = [start.draw(run, generator) for run, start in zip(runs, starts, strict=True)]
         occupied = np.zeros((L * M + 4 * M, LANES), np.uint8)
         occupied[: L * M] = np.resize([occupancy.T.ravel() for occupancy, _ in drawn], (LANES, L * M)).T
         particles = occupied.sum(axis=0, dtype=np.int64)
         occupied[L * M : L * M + M] = 1
-        model = _model_for(rates)
         loaded = np.resize([loaded for _, loaded in drawn], LANES)
         lanes = engine.Lanes(
             sites=np.packbits(occupied, axis=1, bitorder="little").view(np.uint64),
-            loaded=np.where(np.isfinite(np.resize(rates["V0"], LANES)), loaded, model.T_bar),
+            loaded=np.where(np.isfinite(rates["V0"]), loaded, rates["T_bar"]),
             particles=particles,
             exits=np.zeros(LANES, np.int64),
-            entry_rates=np.array(list(map(entry_rate, model.rates, particles))),
+            entry_rates=np.array(list(map(entry_rate, rates, particles))),
             counter=new_counter(generator),
         )
         arrays = lanes._asdict() | {
@@ -114,9 +113,9 @@ def _model_for(rates: np.ndarray) -> engine.Model:
         tanks=tanks_for(lanes),
         reservoir_of=reservoir_of,
         known_availability=np.zeros((len(reservoirs), sites + 1)),
-        choices=np.empty(engine.BLOCK),
-        **{name: np.empty(engine.BLOCK, np.int32) for name in ("reads", "writes", "thresholds")},
-        refuelling=np.empty(engine.BLOCK, np.uint8),
+        choices=aligned(engine.BLOCK, float),
+        **{name: aligned(engine.BLOCK, np.int32) for name in ("reads", "writes", "thresholds")},
+        refuelling=aligned(engine.BLOCK, np.uint8),
     )
 
 

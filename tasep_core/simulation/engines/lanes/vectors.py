@@ -38,6 +38,13 @@ class _CountsModel(models.PrimitiveModel):
 _counts = _Counts()
 
 
+def aligned(count: int, kind: Any) -> np.ndarray:
+    """Zeros that begin on a cache line. A load that straddles two lines takes twice as long."""
+    size = count * np.dtype(kind).itemsize
+    room = np.zeros(size + _WIDTH, np.uint8)
+    return room[-room.ctypes.data % _WIDTH :][:size].view(kind)
+
+
 def _pointer(context: Any, builder: Any, array_type: Any, array: Any, element: Any) -> Any:
     return builder.bitcast(context.make_array(array_type)(context, builder, array).data, element.as_pointer())
 
