@@ -1,13 +1,15 @@
 """The hot loop of the uniform kernel: hops and refuelling, a stretch of candidates at a time.
 
 While the bounds hold, what a random number means does not depend on the state. So a stretch is first planned in vector
-registers. Each candidate gets three whole numbers, with T counted from its value at the start of the stretch:
+registers. Each candidate gets three whole numbers, with T counted from the least that it can be in the stretch:
 
     slot    it is a hop if this is a place in the list of movable particles,
     need    and T is above this;
     room    it is a refuelling if T is below this.
 
-The loop then runs the same instructions for a hop, a refuelling and a rejection, without a branch.
+The loop then runs the same instructions for a hop, a refuelling and a rejection, without a branch. Most of a turn's
+time is spent waiting for the lattice that the last turn wrote. About half of the candidates can only be refuellings,
+which need no lattice. So if one of those is next, a turn takes it first, at little cost.
 """
 
 import math
@@ -18,14 +20,14 @@ from numba import types
 
 from ....compiling.decorators import inlined
 from ....model.laws import Record, effective, empty_for, loaded_for
-from ..intrinsics import never_inline, on_stack, pick, smaller
+from ..intrinsics import bits_as_float, float_as_bits, never_inline, on_stack, pick, smaller
 from .particles import list_entry, list_if_free_ahead
 from .state import BLOCK, DECOY, EDGE, State
 
 PAUSED = -1.0  # out of time or of random numbers; the next candidate is scheduled
 _LEFT_WINDOW = -2.0
 
-_SHORT, _LONG = 32, 96  # candidates in a stretch; the rest of its plan is wasted when a window is left
+_SHORT, _LONG = 48, 96  # candidates in a stretch; the rest of its plan is wasted when a window is left
 _FEW_MOVABLE = 30  # below this the windows are narrow, and soon left
 _FAR = 1000.0  # further than T can move in a stretch
 _OTHER_EVENT, _END = -1, -2  # in place of a slot
@@ -80,21 +82,26 @@ def _plan(uniforms: np.ndarray, size: np.uint64, now: Record, rates: Record, pla
             plan[i] = np.int32(position if choice < bulk_bound else _OTHER_EVENT)
         return
     most_effective = effective(now.loaded_high, saturation) if saturation else float(now.loaded_high)
-    V0, b, loaded, empty = rates.V0, rates.b, float(now.loaded), float(rates.T_bar - now.loaded)
+    V0, b, lowest, empty = rates.V0, rates.b, float(_lowest_fuel(now)), float(rates.T_bar - _lowest_fuel(now))
     for i in range(size):
         choice = uniforms[i] * total
         position = smaller(choice * slots_per_rate + least, slots)
         slot = np.floor(position)
         plan[i] = np.int32(slot if choice < bulk_bound else _OTHER_EVENT)
-        plan[i + _NEEDS] = _clipped(np.floor((position - slot) * most_effective) - loaded)
+        plan[i + _NEEDS] = _clipped(np.floor((position - slot) * most_effective) - lowest)
     if saturation:
         for i in range(size):
             position = smaller(uniforms[i] * total * slots_per_rate + least, slots)
             needed = loaded_for((position - np.floor(position)) * most_effective, saturation)
-            plan[i + _NEEDS] = _clipped(np.floor(needed) - loaded)
+            plan[i + _NEEDS] = _clipped(np.floor(needed) - lowest)
     for i in range(size):
         excess = uniforms[i] * total - hop_bound
         plan[i + _ROOMS] = _clipped(empty - np.floor(abs(empty_for(V0, b, excess))) if excess >= 0 else -_FAR)
+
+
+@inlined
+def _lowest_fuel(now: Record) -> int:
+    return max(now.loaded_low, now.loaded - _LONG)
 
 
 @inlined
@@ -120,20 +127,34 @@ def _run(
     never_inline()
     sites, movable, departures, all_exponentials = lists
     exponentials, i = all_exponentials[first:], np.uint64(now.draw - first)
-    count, gained, hops, time, mean_wait = now.movable, 0, now.hops, now.next_candidate, 1 / now.total_bound
+    count, hops, time, mean_wait = now.movable, now.hops, now.next_candidate, 1 / now.total_bound
     count_low, count_span = now.movable_low, np.uint64(now.movable_high - now.movable_low)
-    gained_low, gained_span = now.loaded_low - now.loaded, np.uint64(now.loaded_high - now.loaded_low)
-    last_site, total = _NO_SITE, 0.0
+    lowest = _lowest_fuel(now)
+    fuel, fuel_span = now.loaded - lowest, np.uint64(now.loaded_high - lowest)
+    last_site, total, no_slot = _NO_SITE, 0.0, now.movable_high
     if fuel_change_time is not None:
         total = fuel_change_time
 
     while plan[i] >= 0:
+        if fuel_change_time is not None:
+            is_no_hop = plan[i] == no_slot
+            refuels = is_no_hop & (fuel < plan[i + _ROOMS])
+            fuel += refuels
+            total += refuels * (time - start)
+            if np.uint64(fuel) > fuel_span:
+                last_site = DECOY  # as for a refuelling below
+                break
+            wait = pick(is_no_hop, float_as_bits(exponentials[i]), 0)  # a choice of floats would become a branch
+            time += bits_as_float(np.uint64(wait)) * mean_wait
+            i += np.uint64(is_no_hop)
+            if time >= until or plan[i] < 0:
+                break
         slot = np.int64(plan[i])
         hop = slot < count
         if fuel_change_time is not None:
-            hop &= plan[i + _NEEDS] < gained
-            change = int(np.int64(gained < plan[i + _ROOMS]) - np.int64(hop))
-            gained += change
+            hop &= plan[i + _NEEDS] < fuel
+            change = int(np.int64(fuel < plan[i + _ROOMS]) - np.int64(hop))
+            fuel += change
             total += change * (time - start)
 
         site = pick(hop, np.int64(movable[np.uint64(slot)]), DECOY)
@@ -154,7 +175,7 @@ def _run(
         if (
             (behind | ahead) & EDGE
             or np.uint64(count - count_low) > count_span
-            or (fuel_change_time is not None and np.uint64(gained - gained_low) > gained_span)
+            or (fuel_change_time is not None and np.uint64(fuel) > fuel_span)
         ):
             last_site = int(site)
             break
@@ -164,5 +185,5 @@ def _run(
             break
 
     now.movable, now.hops, now.draw, now.next_candidate = count, hops, first + np.int64(i), time
-    now.loaded += gained
+    now.loaded = lowest + fuel
     return last_site, total
