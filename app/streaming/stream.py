@@ -4,6 +4,7 @@ import asyncio
 import contextvars
 import logging
 import secrets
+import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -116,7 +117,10 @@ class Stream:
             was_behind = not page.keeps_up
             wants_answer = page.receive(carrier, message, self.components)
         except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
-            return log.warning("Ignored a message that the page does not send: %.200r", error)
+            # Either the page never sends such a message, or a command has a fault. The place tells which.
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            self.experiment.notice = "That did not work. The server's log says why."
+            return log.warning("A page's message failed at %s:%s with %.200r", place.filename, place.lineno, error)
         self._answer_due |= wants_answer
         if wants_answer or was_behind:
             self.wake()

@@ -131,6 +131,22 @@ def test_a_message_that_the_page_never_sends_changes_nothing(message):
     asyncio.run(scenario())
 
 
+def test_a_fault_in_a_command_is_told_to_the_visitor_and_placed_in_the_log(caplog):
+    class Faulty(Clock):
+        def do_it(self, view):
+            return view.lacking
+
+    async def scenario():
+        page = Page(Faulty(ex := Experiment(Parameters(L=20), seed=1, running=False)))
+        page.look()
+        page.say(number=2, view="v", do="it", **{"with": {}})
+        await until_idle()
+        return ex.notice, page.messages[-1]["answer"]
+
+    assert asyncio.run(scenario()) == ("That did not work. The server's log says why.", 2)
+    assert "test_stream.py:" in caplog.text and "lacking" in caplog.text
+
+
 def test_the_last_message_is_followed_by_one_that_pushes_it_out_of_panels_queue():
     async def scenario():
         page, sent = Page(Clock(Experiment(Parameters(L=20), seed=1, running=False))), []
