@@ -107,13 +107,16 @@ def test_dask_gives_the_same_numbers(cluster):
 
 
 def test_memory_does_not_grow_with_the_runs():
-    peaks = []
-    for runs in (1, 256, 1280):
+    def peak(runs):
         tracemalloc.start()
         repeat(plain(0.3, 0.3, 200), np.arange(1, 21) / 10, runs, schedule=None)
-        peaks.append(tracemalloc.get_traced_memory()[1])
+        most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-    assert peaks[2] < 1.5 * peaks[1]
+        return most
+
+    # All of the process is traced, so one try may also count a table of Python's own that happens to grow.
+    few, many = (min(peak(runs), peak(runs)) for runs in (256, 1280))
+    assert many < 1.5 * few
 
 
 @pytest.mark.parametrize("suffix", [".nc", ".csv"])
