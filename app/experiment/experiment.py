@@ -81,6 +81,7 @@ class Experiment(Scheduling):
     notice = param.String("", precedence=-1, doc="A message for the visitor")
     theory = param.Parameter(constant=True, precedence=-1, doc="The mean-field steady state of `parameters`")
     frame = param.Parameter(constant=True, precedence=-1, doc="The run at its latest moment, as a `Frame`")
+    hidden = param.Parameter(frozenset(), constant=True, precedence=-1, doc="The parameters that a lesson keeps secret")
 
     def __init__(
         self,
@@ -176,10 +177,6 @@ class Experiment(Scheduling):
     def served(self) -> bool:
         return self._served
 
-    @property
-    def hidden(self) -> frozenset[str]:
-        return self.frame.hidden
-
     def sweep_slider(self, on: bool = True) -> None:
         """Start or stop moving the run along the cut."""
         if self.slider_sweep:
@@ -245,11 +242,16 @@ class Experiment(Scheduling):
     def _still(self) -> FrameRequest:
         """A request for no time, with the present choices. A paused run's last frame gets a fresh report."""
         lattice = self.lattice if self.lattice is None or self.lattice < self.M else 0
-        transient = "transient" in self.overlays
-        still = FrameRequest(self.parameters, self.speed, 0.0, None, math.inf, 1, lattice, transient, not self.running)
-        span = math.inf if self.recording else self.span
-        return still._replace(
-            keeps_schedule=bool(self.schedule), recording=self.recording, span=span, beginnings=self.beginnings
+        return FrameRequest(
+            self.parameters,
+            self.speed,
+            lattice=lattice,
+            with_transient="transient" in self.overlays,
+            with_report=not self.running,
+            keeps_schedule=bool(self.schedule),
+            recording=self.recording,
+            span=math.inf if self.recording else self.span,
+            beginnings=self.beginnings,
         )
 
     def _follow_changes(self, *events: Any) -> None:
@@ -286,21 +288,21 @@ class Experiment(Scheduling):
 
     def _publish_frame(self, frame: Frame) -> None:
         """With it comes a layout's theory, which the run has solved for its observables."""
-        p = frame.settings.parameters
-        if self.theory_parameters in (self.parameters, p):
-            self._publish(frame=frame)
-        else:
-            self.theory_parameters = p
-            self._publish(frame=frame, theory=remembered_mean_field(p))
+        p, news = frame.settings.parameters, dict[str, object](frame=frame)
+        if self.theory_parameters not in (self.parameters, p):
+            self.theory_parameters, news["theory"] = p, remembered_mean_field(p)
+        if frame.hidden != self.hidden:
+            news["hidden"] = frame.hidden
+        self._publish(**news)
         self._follow_run(frame)
 
     def _publish(self, **values: object) -> None:
         """Set constant params. Their watchers are called once they are constant again."""
         with param.parameterized.batch_call_watchers(self):
             for name, value in values.items():
-                self.param[name].constant = False
+                (parameter := self.param[name]).constant = False
                 setattr(self, name, value)
-                self.param[name].constant = True
+                parameter.constant = True
 
     @property
     def _is_watched(self) -> bool:

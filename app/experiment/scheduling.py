@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import param
@@ -95,10 +96,7 @@ class Scheduling(Choices):
         last = self.schedule.steps[-1][0] if self.schedule else 0.0
         if self.schedule and self.schedule.period:
             return min(_PERIODS_SHOWN * self.schedule.period, UNTIL.high)
-        return min(
-            max(round_up(1.5 * last or _CROSSINGS_SHOWN * crossing_time(self.settings.parameters)), UNTIL.low),
-            UNTIL.high,
-        )
+        return _suitable_span(last, self.opening or self.parameters)
 
     def checked(self, name: str, value: Any) -> Any:
         if name == "until":
@@ -151,6 +149,11 @@ class Scheduling(Choices):
         if frame.scheduled and self.schedule and not self.recording:
             self._known = changed(self.parameters, frame.scheduled)
             self.move_to(self._known)
+
+
+@lru_cache(maxsize=256)  # every frame asks
+def _suitable_span(last_step: float, opening: Parameters) -> float:
+    return min(max(round_up(1.5 * last_step or _CROSSINGS_SHOWN * crossing_time(opening)), UNTIL.low), UNTIL.high)
 
 
 def _with_changes(opening: Parameters, before: Parameters, after: Parameters) -> Parameters:

@@ -27,9 +27,8 @@ class Contents:
 
     def __init__(self, visit: Visit, tabs: Mapping[str, Tab]) -> None:
         self.visit, self.experiment, self._tabs = visit, visit.experiment, tabs
-        ex = visit.experiment
-        # Each tab has its place from the start. Bokeh draws an object twice if its layout changes again too soon.
-        self._bodies = {name: box(visible=False, **WIDE) for name in self._tabs}
+        ex, self._first_tab = visit.experiment, visit.tab
+        self._bodies, self._other_tabs = {visit.tab: box(**WIDE)}, box(visible=False, **WIDE)
         self._cut = box(classes="cut", **WIDE)
         self._usual: dict[str, Any] = {}
         self._scene_parts: dict[str, SceneParts | None] = {}
@@ -44,7 +43,7 @@ class Contents:
             "controls": self._controls,
             "clock": Clock(ex),
             "summary": Summary(ex),
-            "content": box(*self._bodies.values(), self._cut, **WIDE),
+            "content": box(self._bodies[self._first_tab], self._other_tabs, self._cut, **WIDE),
         }
 
     def _build_folded_controls(self, event: Any) -> None:
@@ -59,12 +58,18 @@ class Contents:
     def _show_tab(self, *events: Any) -> None:
         """Tabs and the cut are built when first wanted: a new visitor then costs the server a third as much."""
         visit, name = self.visit, self.visit.tab
+        if name not in self._bodies:
+            self._bodies |= {other: box(**WIDE) for other in self._tabs if other not in self._bodies}
         for other, body in self._bodies.items():
             body.visible = other == name
         first, body = SceneParts.of(visit.player.scene, name), self._bodies[name]
         if not len(body) or first != self._scene_parts[name]:
             self._scene_parts[name] = first
             body.objects = list(self._built_scene(first)) if first else [self._usual_content()]
+        self._other_tabs.visible = name != self._first_tab
+        if self._other_tabs.visible and not len(self._other_tabs):
+            # All at once, since Bokeh draws an object twice if its layout changes again too soon.
+            self._other_tabs.objects = [body for other, body in self._bodies.items() if other != self._first_tab]
         self._cut.visible = self._tabs[name].with_cut and (first is None or first.with_theory)
         if self._cut.visible and not len(self._cut) and (visit.below_the_fold or name == "theory"):
             self._cut.objects = [components.Cut(self.experiment)]

@@ -127,7 +127,7 @@ class Drawing:
 
 def upright(positions: Any, label: str | None = None) -> Series:
     """Vertical lines, for a layer of full height."""
-    return Series(np.repeat(np.asarray(positions, float), 3), np.tile([0, 1, np.nan], len(positions)), label=label)
+    return Series(np.array(positions, float).repeat(3), np.array([0, 1, np.nan] * len(positions)), label=label)
 
 
 def joined(lines: Any, label: str | None = None) -> Series:

@@ -1,5 +1,6 @@
 """The density along the lattice: its profile, and its kymograph."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -53,15 +54,9 @@ KYMOGRAPH = Chart(
 )
 
 
-def by_site(density: np.ndarray, label: str | None = None, origin: Settings | None = None) -> Series:
-    """A profile as a series."""
-    return Series(_sites(len(density)), density, label=label, origin=origin)
-
-
-@lru_cache(maxsize=32)
-def _sites(L: int) -> np.ndarray:
-    """One array for every frame, so that the page sends it once."""
-    return np.arange(1.0, L + 1)
+def by_site(density: np.ndarray, label: str | None = None, origin: Settings | None = None, **columns: object) -> Series:
+    """A profile as a series, with any more `columns` for its CSV file."""
+    return Series(np.arange(1.0, len(density) + 1), density, label=label, origin=origin, columns=columns)
 
 
 def theory_profile(state: SteadyState, track: int = 0) -> np.ndarray:
@@ -69,9 +64,13 @@ def theory_profile(state: SteadyState, track: int = 0) -> np.ndarray:
     return state.tracks[track].profile * (1 if state.converged else np.nan)
 
 
-@lru_cache(maxsize=128)
-def _theory(p: Parameters, track: int, state: SteadyState | None) -> Series:
-    return by_site(theory_profile(state or steady_state(p), track), None if BULK.fits(p) else "pair theory")
+@lru_cache(maxsize=128)  # every frame asks
+def _theory(p: Parameters, track: int, state: SteadyState | None) -> tuple[Mapping[str, Series], Axis, float]:
+    """The series, if there is a steady state; the axis of its sites; and its peak."""
+    density = theory_profile(state or steady_state(p), track)
+    series = {"mean_field": by_site(density, None if BULK.fits(p) else "pair theory")}
+    sites = Axis("site", in_own_terms(p, "site"), 0, len(density) + 1)
+    return series if np.isfinite(density).all() else {}, sites, float(np.nan_to_num(density).max())
 
 
 def scaled_to(measured: np.ndarray, simulated: np.ndarray) -> tuple[np.ndarray, float]:
@@ -86,18 +85,13 @@ def profile_drawing(
     origin: Settings, measured_mean: float = 0.0, track: int = 0, state: SteadyState | None = None
 ) -> Drawing:
     """The theory of one track. It is solved here, unless its `state` is given."""
-    theory = _theory(origin.parameters, track, state)
-    peak = float(np.nan_to_num(theory.y).max())
+    series, sites, peak = _theory(origin.parameters, track, state)
     if BULK.fits(origin.parameters):  # 0 to 1, unless theory and measurement would both be a flat line on that
         top = round_up(4 * peak, (1, 2, 5)) if 0 < peak < _LOW_PROFILE else 1.0
         top = 1.0 if measured_mean > top / 2 else top
     else:
         top = min(round_up(1.25 * peak), 1.0)
-    x, y = (
-        Axis("site", in_own_terms(origin.parameters, "site"), 0, len(theory.y) + 1),
-        Axis("density", _DENSITY.axis, -0.03 * top, 1.03 * top),
-    )
-    return Drawing(x, y, {"mean_field": theory} if np.isfinite(theory.y).all() else {}, origin)
+    return Drawing(sites, Axis("density", _DENSITY.axis, -0.03 * top, 1.03 * top), series, origin)
 
 
 def kymograph_drawing(

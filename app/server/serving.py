@@ -11,6 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NoReturn, Protocol
 
+import panel as pn
 from bokeh.settings import settings as bokeh_settings
 from tornado.ioloop import PeriodicCallback
 
@@ -62,6 +63,7 @@ def serve(
     _allow_many_connections()
     bokeh_settings.resources.set_value("server")
     bokeh_settings.perform_document_validation.set_value(False)
+    logging.getLogger("panel").setLevel(pn.config.log_level)  # else each message makes records that nobody gets
 
     def warm_up() -> None:
         """Once, before forking: the processes share the result, and a replacement is ready at once."""

@@ -110,6 +110,7 @@ function unpack(data) {
   const buffer = data instanceof ArrayBuffer ? data : data.buffer.slice(data.byteOffset, data.byteOffset + data.byteLength)
   const length = new DataView(buffer).getUint32(0, true)
   return JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, length)), (_, value) => {
+    if (value?.$range >= 0) return new Float32Array(value.$range).map((_, i) => value.start + i * value.step)
     if (!value?.$array) return value
     return new (value.$array === 1 ? Uint8Array : Float32Array)(buffer, 4 + length + value.offset, value.size)
   })

@@ -2,7 +2,7 @@
 
 import json
 import struct
-from operator import is_
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -60,7 +60,8 @@ class View:
 
     def text(self, name: str, text: str) -> None:
         """Set the text of the elements with `data-text=name`."""
-        self.set(f'[data-text="{name}"]', textContent=text)
+        if self.changed(("text", name), text):
+            self.call("set", f'[data-text="{name}"]', {"textContent": text})
 
     def keep(self, operation: str, name: str, argument: Any) -> None:
         """`call`, unless the last call had the same argument."""
@@ -68,7 +69,7 @@ class View:
             self.call(operation, name, argument)
 
     def call(self, operation: str, name: str = "", argument: Any = None) -> None:
-        """Call an operation of the component's script. The argument is JSON, with arrays and bytes anywhere in it.
+        """Call an operation of the component's script. The argument is JSON, with any arrays, ranges and bytes in it.
 
         It must replace all that the last call with this operation and name did: a room's followers may miss that one.
         """
@@ -81,7 +82,7 @@ class View:
     def changed(self, slot: Any, *inputs: Any) -> bool:
         """Whether these inputs differ from the last ones for `slot`. Arrays and dicts are compared by identity."""
         last = self._inputs.get(slot)
-        if last is not None and _same(last, inputs):
+        if last is not None and _same_items(last, inputs):
             return False
         self._inputs[slot] = inputs
         return True
@@ -92,9 +93,17 @@ class View:
             self._inputs.pop(slot, None)
 
 
+def _same_items(old: Sequence[Any], new: Sequence[Any]) -> bool:
+    if len(old) != len(new):
+        return False
+    # A frame asks this sixty times, mostly of the very same objects. A plain loop is the quickest for those.
+    for was, now in zip(old, new):  # noqa: B905, SIM110
+        if was is not now and not _same(was, now):
+            return False
+    return True
+
+
 def _same(old: Any, new: Any) -> bool:
-    if old is new:
-        return True
     if (kind := type(old)) is not type(new):
         return False
     if kind in _PLAIN:
@@ -102,7 +111,7 @@ def _same(old: Any, new: Any) -> bool:
     if isinstance(old, np.ndarray):
         return False
     if isinstance(old, tuple | list):
-        return len(old) == len(new) and (all(map(is_, old, new)) or all(map(_same, old, new)))
+        return _same_items(old, new)
     return not old and not new if isinstance(old, dict) else bool(old == new)
 
 
@@ -111,6 +120,8 @@ def pack(message: object) -> bytes:
     arrays = bytearray()
 
     def refer(value: Any) -> Any:
+        if isinstance(value, range):
+            return {"$range": len(value), "start": value.start, "step": value.step}
         if isinstance(value, np.generic):
             return value.item()
         width = 1 if isinstance(value, bytes) or value.dtype == np.uint8 else 4
@@ -120,6 +131,6 @@ def pack(message: object) -> bytes:
         arrays.extend(bytes(-len(data) % 4))
         return {"$array": width, "offset": offset, "size": len(data) // width}
 
-    text = json.dumps(message, default=refer, separators=(",", ":"), allow_nan=False).encode()
+    text = json.dumps(message, default=refer, separators=(",", ":"), allow_nan=False, check_circular=False).encode()
     text += b" " * (-len(text) % 4)
-    return struct.pack("<I", len(text)) + text + arrays
+    return b"".join([struct.pack("<I", len(text)), text, arrays])

@@ -206,7 +206,8 @@ class Simulation:
     @property
     def detailed_totals(self) -> DetailedTotals:
         """Integrals since the start, per track and per fuel."""
-        return copy.deepcopy(self._all_totals()[1])
+        time, *arrays = self._all_totals()[1]
+        return DetailedTotals(time, *map(np.copy, arrays))
 
     def _all_totals(self) -> tuple[Totals, DetailedTotals]:
         if self._known_totals is None:

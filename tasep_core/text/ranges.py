@@ -62,10 +62,13 @@ class Range:
 
     def check(self, value: object) -> float:
         """Return `value` as an int or a float, or raise a ValueError that says what is allowed."""
-        value = scalar_of(value)
-        if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
-            raise self._refusal(value)
-        number = int(value) if isinstance(value, numbers.Integral) else float(value)
+        if type(value) is float or type(value) is int:  # nearly always, and the other tests take ten times as long
+            number = value
+        else:
+            value = scalar_of(value)
+            if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
+                raise self._refusal(value)
+            number = int(value) if isinstance(value, numbers.Integral) else float(value)
         if self.whole and isinstance(number, float) and math.isfinite(number):
             number = _without_rounding_error(number, single=isinstance(value, np.float32))
         if self.infinite and number == math.inf:

@@ -1,6 +1,7 @@
 """A plot's legend. It is HTML, so that it wraps, explains its terms, and costs nothing when the plot is repainted."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from markupsafe import Markup
 
@@ -22,6 +23,7 @@ def legend(chart: Chart, labels: Sequence[str], p: Parameters) -> str:
     return "".join([*keys, hint])
 
 
+@lru_cache(maxsize=256)
 def _key(layer: Layer, label: str) -> str:
     shape = layer.marker if layer.kind == "points" else layer.dash + (" thin" if layer.alpha < 1 else "")
     colour = {INK: "var(--ink)", "black": "var(--ink)", "white": GREY}.get(layer.colour, layer.colour)

@@ -13,8 +13,8 @@ from ...experiment.experiment import Experiment
 from ...plots.axes import Axis
 from ...plots.blueprints import blueprint, ready_blueprint
 from ...plots.captions import caption, exceptions
-from ...plots.chart import Chart, Drawing, Layer
-from ...plots.columns import MOST_POINTS, parts
+from ...plots.chart import Chart, Drawing, Layer, Series
+from ...plots.columns import MOST_POINTS, Columns, parts
 from ...plots.figures import vector_figure
 from ...plots.files import tidy_csv
 from ...plots.vocabulary import in_own_terms
@@ -191,8 +191,11 @@ class PlotCard(LiveComponent):
 
     def send_layer(self, view: View, layer: Layer, drawing: Drawing) -> None:
         series = drawing.series.get(layer.name)
-        data = series and {"label": _label(layer, drawing), "parts": parts(layer, series, drawing, MOST_POINTS)}
+        data = series and {"label": _label(layer, drawing), "parts": self.columns(layer, series, drawing)}
         view.call("layer", layer.name, data)
+
+    def columns(self, layer: Layer, series: Series, drawing: Drawing) -> dict[str, Columns]:
+        return parts(layer, series, drawing, MOST_POINTS)
 
 
 def _label(layer: Layer, drawing: Drawing) -> str:

@@ -69,5 +69,5 @@ def overlay_switches(ex: Experiment, names: tuple[str, ...], classes: str = "") 
         boxes.param.update(options=options, value=chosen(), visible=bool(options))
 
     boxes = pn.widgets.CheckBoxGroup(inline=True, **look(f"switches {classes}"))
-    follow(ex, ["overlays", "parameters", "frame"], offered, offer)
+    follow(ex, ["overlays", "parameters", "hidden"], offered, offer)
     return linked(boxes, ex, ["overlays"], chosen, choose)

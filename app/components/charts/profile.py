@@ -18,6 +18,7 @@ from ...experiment.observables import remembered_mean_field
 from ...experiment.wording import ACCURACY
 from ...plots.axes import Axis, round_up
 from ...plots.chart import Drawing, Layer, Series, joined
+from ...plots.columns import Columns
 from ...plots.numbers import differences, number
 from ...plots.profiles import (
     KYMOGRAPH,
@@ -102,7 +103,14 @@ class Profile(PlotCard):
             series["from_file"] = by_site(scaled, from_file.name)
             notes = [f"The measured profile is scaled to the simulated mean; {_correlation(r, simulated)}."]
             theory = replace(theory, y=_holding(theory.y, np.nanpercentile(scaled, 99)))
-        return replace(theory, note=" ".join(filter(None, notes))).adding(**series)
+        return replace(theory, series={**theory.series, **series}, note=" ".join(filter(None, notes)))
+
+    def columns(self, layer: Layer, series: Series, drawing: Drawing) -> dict[str, Columns]:
+        """The browser can number the sites itself, which spares a third of each frame."""
+        glyphs = super().columns(layer, series, drawing)
+        if layer.name in ("recent", "long_run") and len(glyphs[layer.name]["x"]) == len(series.x):
+            glyphs[layer.name]["x"] = range(1, len(series.x) + 1)
+        return glyphs
 
     def draw(self, view: View) -> None:
         view.set("#pin", textContent="Unpin" if "profile" in self.experiment.pins else "Pin")
@@ -164,7 +172,7 @@ def _measured(frame: Frame) -> dict[str, Series]:
         columns["track"] = track_name(p.full_layout, frame.track)
 
     def averaged(profiles: list[np.ndarray], span: float, label: str) -> Series:
-        return replace(by_site(frame.shown(profiles), label, frame.settings), columns={"span_s": span, **columns})
+        return by_site(frame.shown(profiles), label, frame.settings, span_s=span, **columns)
 
     if frame.recent_span:
         series["recent"] = averaged(frame.track_recent, frame.recent_span, f"last {number(frame.recent_span, 2)} s")
@@ -181,6 +189,8 @@ def _measured(frame: Frame) -> dict[str, Series]:
 
 def _with_its_parameters(recent: Series, frame: Frame) -> Series:
     """The recent profile may be older than the last change. If it spans one, its file names no parameters."""
+    if frame.recent_parameters == frame.settings.parameters:
+        return recent
     if frame.recent_parameters:
         return replace(recent, origin=replace(frame.settings, parameters=frame.recent_parameters))
     return replace(recent, columns={**recent.columns, **dict.fromkeys(frame.settings.parameters.stated, "")})

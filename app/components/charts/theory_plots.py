@@ -13,6 +13,8 @@ from ...plots.planes import PLANE, SOLVING, plane_drawing
 from ...plots.track_names import quoted_name
 from .plot_card import PlotCard
 
+_Points = tuple[tuple[float, float], ...]
+
 
 class _OfTheParameters(PlotCard):
     def inputs(self) -> tuple[Any, ...]:
@@ -31,6 +33,7 @@ class PhasePlane(_OfTheParameters):
 
     def __init__(self, experiment: Experiment, **params: Any) -> None:
         super().__init__(experiment, PLANE, **params)
+        self._last_trail: tuple[object, object, _Points] = None, None, ()
 
     def inputs(self) -> tuple[Any, ...]:
         ex, axes = self.experiment, self._axes()
@@ -43,10 +46,13 @@ class PhasePlane(_OfTheParameters):
         drawing = drawing.adding(trail=Series([x for x, _ in trail], [y for _, y in trail]) if len(trail) > 1 else None)
         return replace(drawing, obstacle=SOLVING if found == {} else "", note=note)
 
-    def _trail(self) -> tuple[tuple[float, float], ...]:
-        """Where the point has lately been in this run."""
-        visited = (*(change.parameters for change in self.experiment.frame.trail), self.experiment.parameters)
-        return tuple(point for point, _ in groupby((p.alpha0, p.beta) for p in visited))
+    def _trail(self) -> _Points:
+        """Where the point has lately been in this run. Every frame asks, and a drag leaves hundreds of changes."""
+        changes, present = self.experiment.frame.trail, self.experiment.parameters
+        if self._last_trail[0] is not changes or self._last_trail[1] is not present:
+            visited = (*(change.parameters for change in changes), present)
+            self._last_trail = changes, present, tuple(xy for xy, _ in groupby((p.alpha0, p.beta) for p in visited))
+        return self._last_trail[2]
 
     def _axes(self) -> tuple[Axis, ...]:
         return tuple(self.experiment.studies.axis(AxisChoice(name)) for name in ("alpha0", "beta"))

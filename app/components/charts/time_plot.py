@@ -54,15 +54,13 @@ class TimePlot(PlotCard):
     def drawing(self) -> Drawing:
         frame, name = self.experiment.frame, self.observable.name
         series, fuel = self._measured(frame), self.inputs()[-1].get("fuel")
-        starts = np.array([change.time for change in frame.changes]) - frame.time
-        starts[0] = -frame.window
-        starts = starts.clip(-frame.window)
+        starts = [-frame.window, *(max(change.time - frame.time, -frame.window) for change in frame.changes[1:])]
         levels = [change.expected[name] for change in frame.changes]
         if not all(map(math.isnan, levels)):
-            held = [change.parameters for change in frame.changes for _ in range(2)]
-            series["theory"] = Series(np.append(np.repeat(starts, 2)[1:], 0), np.repeat(levels, 2), held=held)
+            held = _twice([change.parameters for change in frame.changes])
+            series["theory"] = Series(np.array([*_twice(starts)[1:], 0]), np.array(_twice(levels)), held=held)
         if len(starts) > 1:
-            series["changes"] = upright(starts[starts > -frame.window])
+            series["changes"] = upright([start for start in starts if start > -frame.window])
         if fuel and not isinstance(fuel, str):
             series["fuel"] = Series([starts[-1], 0], [fuel.fuel_level] * 2)
         no_wall = "no wall" if WALL_SCAN.fits(frame.settings.parameters) else NO_WALL_WITH_A_LAYOUT
@@ -87,6 +85,10 @@ class TimePlot(PlotCard):
             numbers = {"lattice": np.repeat(np.arange(1, M + 1), len(times) + 1)}
             series["each"] = replace(each, columns=columns | numbers, held=(*past.parameters, past.parameters[0]) * M)
         return series
+
+
+def _twice(items: list[Any]) -> list[Any]:
+    return [item for item in items for _ in range(2)]
 
 
 def _has_no_wall(frame: Frame) -> bool:

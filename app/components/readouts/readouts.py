@@ -23,15 +23,13 @@ from ...plots.vocabulary import in_own_terms
 from ...streaming.live import LiveComponent, require_choice
 from ...streaming.view import View
 from ..common.assets import style
-from ..common.stock import Composite, as_html, box, button, follow, html, row
+from ..common.stock import Composite, box, button, html, row
 from ..common.templates import markup
 from ..glossary.glossary import explained
 
 HERE = Path(__file__).parent
 
-_SUMMARY = Markup(
-    '<p class="summary"><b class="readout-phase" style="--phase: {}">{}</b> {} <span class="help">{}</span></p>'
-)
+_SUMMARY = Markup('<b class="readout-phase" style="--phase: {}">{}</b> {} <span class="help">{}</span>')
 _SHARE_AVERAGED = 0.6  # the means leave out the start of a run, and keep a half to three quarters of it
 _NOTICE = Markup('<p id="notice" role="alert">{}</p>')
 
@@ -79,20 +77,17 @@ class Clock(_Streamed):
             view.text("seed", f"seed {ex.seed}")
 
 
-class Summary(Composite):
-    """The mean-field phase, and what limits the flow."""
+class Summary(_Streamed):
+    """The mean-field phase, and what limits the flow. Its words follow the run, and each step of a slider."""
 
     def __init__(self, experiment: Experiment, **params: Any) -> None:
-        super().__init__(experiment, **params)
-        ex = experiment
-        self.content = html("", HERE / "readouts.css")
-        follow(
-            ex,
-            ["theory", "lattice", "frame"],
-            # Until the first frame with new parameters, the tense stays as it was.
-            lambda: (ex.theory_parameters, ex.track, ex.frame.arrived, ex.hidden),
-            lambda inputs: self.content.param.update(value=as_html(self._sentence())),
-        )
+        super().__init__(experiment, markup='<p class="summary"></p>', **params)
+
+    def draw(self, view: View) -> None:
+        ex = self.experiment
+        # Until the first frame with new parameters, the tense stays as it was.
+        if view.changed("sentence", ex.theory_parameters, ex.track, ex.frame.arrived, ex.hidden):
+            view.set(".summary", innerHTML=self._sentence())
 
     def _sentence(self) -> str:
         ex, p, theory = self.experiment, self.experiment.theory_parameters, self.experiment.theory
