@@ -10,7 +10,7 @@ from ..io.schedule_text import schedule_as_text
 from ..io.settings import FORMAT_VERSION
 from ..measurement.summary import QUANTITIES
 from ..sweeps import origins
-from ..sweeps.dataset import FIXED_ATTRIBUTES, attributes_of
+from ..sweeps.dataset import FIXED_ATTRIBUTES, KINDS, attributes_of
 from ..sweeps.job import PLAN_VERSION
 from ..sweeps.origins import ORIGIN
 from ..sweeps.parts import PART_QUANTITIES, SITE, part_labels, stored_layout, stored_name
@@ -33,7 +33,7 @@ def to_dataset(plan: Plan, measured: dict[str, np.ndarray], theory: dict[str, np
     values = measured | {f"{name}_theory": array for name, array in theory.items()}
     variables: dict[str, Any] = {}
     for name, (part, meaning, unit) in (_QUANTITIES | (_OF_LAYOUT if layout.labels else {})).items():
-        for suffix, prefix in (("", ""), ("_error", "error of the "), ("_theory", "mean-field ")):
+        for suffix, prefix in KINDS.items():
             if name + suffix in values:
                 words = {"long_name": prefix + meaning, "units": unit}
                 variables[name + suffix] = ("time", part) if part else "time", values[name + suffix], words

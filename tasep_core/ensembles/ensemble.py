@@ -8,7 +8,6 @@ from typing import Any
 import xarray as xr
 
 from ..measurement.progress import reporter
-from ..measurement.starts import starting_state
 from ..model.parameters import Parameters
 from ..model.schedule import Schedule
 from ..simulation.recording import Progress
@@ -19,6 +18,7 @@ from ..text.files import PathLike
 from ..theory.in_time import TheoryInTime
 from .dataset import description, is_result_of, to_dataset
 from .plan import Plan
+from .repeats import start_of
 from .running import run_plan
 
 
@@ -62,8 +62,7 @@ def ensemble(
     """
 
     def compute(plan: Plan, checkpoints: Checkpoints | None) -> xr.Dataset:
-        p = plan.parameters
-        theory = TheoryInTime(p, plan.schedule, starting_state(p, plan.start), plan.times, plan.track)
+        theory = TheoryInTime(plan.parameters, plan.schedule, start_of(plan), plan.times, plan.track)
         with open_backend(workers, executor, scheduler) as backend, reporter("ensemble", progress) as report:
             if checkpoints:
                 checkpoints.begin(description(plan))

@@ -31,14 +31,20 @@ class _Stretch(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def _prepared(plan: Plan) -> tuple[Start, list[_Stretch]]:
+def start_of(plan: Plan) -> Start:
+    """For the runs and their theory alike: a steady start on a layout has to be solved."""
+    return starting_state(plan.parameters, plan.start)
+
+
+@lru_cache(maxsize=4)
+def _stretches(plan: Plan) -> list[_Stretch]:
     times, found = np.array(plan.times), []
     readers: dict[Parameters, Reader] = {}
     for p, start, end in stretches(plan.parameters, plan.schedule, plan.times[-1]):
         first, last = np.searchsorted(times, [start, end])
         reader = readers.get(p) or readers.setdefault(p, Reader(p, plan.track))
         found.append(_Stretch(p, reader, start, end - start, int(first), times[first:last] - start))
-    return starting_state(plan.parameters, plan.start), found
+    return found
 
 
 class Repeats:
@@ -56,13 +62,13 @@ class Repeats:
     @property
     def progress(self) -> float:
         """The share that is done: exactly 1 at the end."""
-        time = self._run.clock + _prepared(self.plan)[1][self._stretch].start if self._run else 0
+        time = self._run.clock + _stretches(self.plan)[self._stretch].start if self._run else 0
         return (self.finished + min(time / self.plan.times[-1], 0.999)) / len(self.runs)
 
     def proceed(self, time_limit: float) -> None:
         """Go on for about `time_limit` seconds of real time, or to the end."""
         deadline, plan, p = perf_counter() + time_limit, self.plan, self.plan.parameters
-        (start, parts), engine = _prepared(plan), choose_engine(p, plan.schedule.names)
+        start, parts, engine = start_of(plan), _stretches(plan), choose_engine(p, plan.schedule.names)
         rows = min(max(_SITES_PER_READING // p.sites, 1), len(plan.times))
         snapshots, scratch = Snapshots.empty(p, rows), scratch_for(self.tally)
         while self.finished < len(self.runs):
@@ -71,7 +77,7 @@ class Repeats:
                 self._stretch = self._taken = 0
             part = parts[self._stretch]
             if self._taken < len(part.clocks):
-                count = run.take_snapshots(part.clocks[self._taken : self._taken + rows], 0, snapshots)
+                count = run.take_snapshots(part.clocks[self._taken : self._taken + rows], snapshots)
                 part.reader.add(snapshots, count, self.tally, part.first + self._taken, scratch)
                 self._taken += count
             elif part is parts[-1]:

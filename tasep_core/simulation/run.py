@@ -45,17 +45,17 @@ class Run(ABC):
     def advance(self, until: float, blocks: int) -> None:
         """Run until the clock reads `until`, but for no longer than about `blocks` blocks of events take."""
 
-    def take_snapshots(self, clocks: np.ndarray, taken: int, out: Snapshots) -> int:
-        """Run on briefly, and fill row i of `out` when the clock reads clocks[i]. Return how many are `taken` now.
+    def take_snapshots(self, clocks: np.ndarray, out: Snapshots) -> int:
+        """Run on briefly, and fill row i of `out` when the clock reads clocks[i]. Return how many rows were filled.
 
         An engine replaces this with compiled code, since the rows may be only microseconds apart.
         """
-        self.advance(clocks[taken], BLOCKS_PER_CALL)
-        if self.clock < clocks[taken]:
-            return taken
-        out.occupancy[taken] = np.concatenate([lattices.ravel() for lattices in self.occupancy()])
-        out.loaded[taken], out.exits[taken] = self.loaded, self.integrals().exits
-        return taken + 1
+        self.advance(clocks[0], BLOCKS_PER_CALL)
+        if self.clock < clocks[0]:
+            return 0
+        out.occupancy[0] = np.concatenate([lattices.ravel() for lattices in self.occupancy()])
+        out.loaded[0], out.exits[0] = self.loaded, self.integrals().exits
+        return 1
 
     @abstractmethod
     def keep_log(self, log: np.ndarray) -> None:

@@ -21,11 +21,12 @@ from .origins import ORIGIN
 from .parts import PART_QUANTITIES, PARTS, STORED_NAME, parts_of, stored_name
 from .tracing import check_not_reduced, traceable, traced_origin
 
+KINDS = {"": "", "_error": "error of the ", "_theory": "mean-field "}  # how a name ends, and its meaning begins
 VARIABLES: dict[str, tuple[type, str, str]] = {  # type, meaning, unit
     **{
         name + suffix: (float, prefix + meaning, unit)
         for name, (*_, meaning, unit) in (QUANTITIES | PART_QUANTITIES).items()
-        for suffix, prefix in (("", ""), ("_error", "error of the "), ("_theory", "mean-field "))
+        for suffix, prefix in KINDS.items()
     },
     "phase": (str, "mean-field phase", "1"),
     "correlation_time": (float, "correlation time of the density or the fuel level", "s"),

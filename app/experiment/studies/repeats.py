@@ -6,8 +6,9 @@ from time import monotonic
 
 import numpy as np
 
-from tasep_core import Settings, starting_state
+from tasep_core import Settings
 from tasep_core.ensembles.plan import Plan
+from tasep_core.ensembles.repeats import start_of
 from tasep_core.ensembles.running import run_plan
 from tasep_core.ensembles.tally import Tally
 from tasep_core.theory.in_time import TheoryInTime
@@ -41,7 +42,7 @@ def repeat_runs(settings: Settings, span: float, runs: int, track: int, study: S
     intervals = max(min(_MOST_INTERVALS, _MOST_VALUES // plan.values), _FEWEST_INTERVALS)
     times = [float(f"{time:.12g}") for time in np.linspace(0, span, intervals + 1)]
     plan = Plan.checked(p, settings.schedule, times, runs, plan.seed, start, track)
-    theory = TheoryInTime(p, plan.schedule, study.compute(starting_state, p, start), times, track)
+    theory = TheoryInTime(p, plan.schedule, study.compute(start_of, plan), times, track)
     latest, shown_at = Tally.empty(plan), 0.0
 
     def publish() -> None:

@@ -22,9 +22,9 @@ class GeneralRun(Run):
         self.state = with_room(self.state, blocks // 4)
         advance(self.state, until, blocks // 4)  # its blocks take about four times as long
 
-    def take_snapshots(self, clocks: np.ndarray, taken: int, out: Snapshots) -> int:
+    def take_snapshots(self, clocks: np.ndarray, out: Snapshots) -> int:
         self.state = with_room(self.state, BLOCKS_PER_CALL // 4)
-        return _take_snapshots(self.state, clocks, taken, out)
+        return _take_snapshots(self.state, clocks, out)
 
     def keep_log(self, log: np.ndarray) -> None:
         self.state = self.state._replace(log=log)
@@ -73,8 +73,8 @@ class GeneralRun(Run):
 
 
 @kernel
-def _take_snapshots(state: State, clocks: np.ndarray, taken: int, out: Snapshots) -> int:
-    now, blocks = state.scalars[0], BLOCKS_PER_CALL // 4
+def _take_snapshots(state: State, clocks: np.ndarray, out: Snapshots) -> int:
+    now, taken, blocks = state.scalars[0], 0, BLOCKS_PER_CALL // 4
     while taken < clocks.size and blocks > 0:
         blocks = advance(state, clocks[taken], blocks)
         if now.clock < clocks[taken]:

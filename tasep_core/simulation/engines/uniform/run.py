@@ -53,8 +53,8 @@ class UniformRun(Run):
     def advance(self, until: float, blocks: int) -> None:
         engine.advance(self.state, self._rates, until, blocks)
 
-    def take_snapshots(self, clocks: np.ndarray, taken: int, out: Snapshots) -> int:
-        return _take_snapshots(self.state, self._rates, clocks, taken, out)
+    def take_snapshots(self, clocks: np.ndarray, out: Snapshots) -> int:
+        return _take_snapshots(self.state, self._rates, clocks, out)
 
     def keep_log(self, log: np.ndarray) -> None:
         self.state = self.state._replace(log=log)
@@ -85,8 +85,8 @@ class UniformRun(Run):
 
 
 @kernel
-def _take_snapshots(state: State, all_rates: np.ndarray, clocks: np.ndarray, taken: int, out: Snapshots) -> int:
-    now, L, blocks = state.scalars[0], all_rates[0].L, BLOCKS_PER_CALL
+def _take_snapshots(state: State, all_rates: np.ndarray, clocks: np.ndarray, out: Snapshots) -> int:
+    now, L, taken, blocks = state.scalars[0], all_rates[0].L, 0, BLOCKS_PER_CALL
     while taken < clocks.size and blocks > 0:
         blocks = engine.advance(state, all_rates, clocks[taken], blocks)
         if now.clock < clocks[taken]:
