@@ -187,6 +187,12 @@ class Rooms:
         found = self._table["code"] == code.encode()
         return self._room(int(found.argmax())) if code and found.any() else None
 
+    def is_asking(self, member: int, key: str) -> bool:
+        """Whether the member is a student in a room where this poll is still open."""
+        rooms = map(self._room, np.flatnonzero(self._table["ends_at"] > self._clock()))
+        polls = (room.polls.value.get(key) for room in rooms if room.knows(member) and not room.is_presenter(member))
+        return any(poll and poll.is_open for poll in polls)
+
     def forget_ended(self) -> None:
         """Drop what ended rooms kept. Their codes stay, to tell a latecomer that the room has ended."""
         with self._lock:

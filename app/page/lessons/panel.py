@@ -55,7 +55,7 @@ class LessonPanel(Composite):
         )
         self._next = button("Next", lambda: self._play(player.number + 1), "primary", **WIDE)
         self._finish = button("Finish the tour", self._close, "primary", **WIDE)
-        self._explain = button("Explain", lambda: player.answer(player.prediction, not player.explained))
+        self._explain = button("Explain", self._switch_explanation)
         self._tally = box(visible=False, **WIDE)
         below = self._scenes, self._next, self._finish, self._explain, self._explanation
         return [heading, self._texts, question, self._choices, self._tally, *below]
@@ -70,7 +70,8 @@ class LessonPanel(Composite):
         is_closed = bool(poll and not poll.is_open and not presents)
         waits = bool(lesson.choices) and player.prediction is None and player.number == 1
         waits &= not (presents or is_closed)
-        may_explain = not waits and player.may_explain(lesson)
+        is_student = bool(attendance and not attendance.presents)
+        may_explain = not waits and (not is_student or player.may_explain(lesson))
         is_last, leads_through = player.number == len(lesson.scenes), not lesson.choices
         texts = (
             _TEXT.format("present" if n == player.number else "", n, s.text) for n, s in enumerate(lesson.scenes, 1)
@@ -93,6 +94,12 @@ class LessonPanel(Composite):
                 self._lesson, self.content.objects = lesson, parts
         if not parts and {event.name for event in events} & {"prediction", "explained"}:
             self._visit.ask_browser("reveal", "explanation" if player.explained else "scenes")
+
+    def _switch_explanation(self) -> None:
+        player = self._player
+        if player.lesson and not (player.explained or player.may_explain(player.lesson)):
+            raise ValueError("Your class is on this lesson. The answer comes when the presenter shows it.")
+        player.answer(player.prediction, not player.explained)
 
     def _play(self, number: int) -> None:
         if self._player.lesson and number <= len(self._player.lesson.scenes):  # else it was pressed twice

@@ -38,6 +38,8 @@ class Presenting(Attendance):
         self._stage: OwnStage | None = None
         self._enter(arrival.room)
         visit.player.param.watch(self.refresh, ["lesson", "explained"])
+        # Any page may present, so this is also the page of a student who opens the class's lesson in another tab.
+        visit.player.may_explain = lambda lesson: not arrival.venue.rooms.is_asking(arrival.member, poll_key(lesson))
 
     def begin(self) -> None:
         if self.room and self.room.is_open:

@@ -134,6 +134,24 @@ def test_the_answer_leaves_the_server_only_when_it_is_revealed():
     asyncio.run(scenario())
 
 
+def test_a_student_cannot_read_the_answer_in_another_tab_but_a_stranger_can():
+    def explains(member):
+        player = page(venue, member, "lesson=five").visit.player
+        player.answer("Once", True)
+        return player.explained
+
+    venue, presenting = presenter()
+    presenting.visit.player.begin("five")
+    presenting.room.note_presence(student := 2, following=True)
+    assert [explains(member) for member in (student, 3, PRESENTER)] == [False, True, True]
+    presenting.visit.player.answer(None, True)
+    assert explains(student)
+    presenting.visit.player.answer(None, False)
+    assert not explains(student)
+    presenting.end_room()
+    assert explains(student)
+
+
 def test_only_the_presenter_steers_and_a_reload_takes_the_room_over():
     async def scenario():
         venue, presenting = presenter()
