@@ -49,7 +49,7 @@ function bindTabs(view) {
   const mark = (name) => {
     for (const tab of tabs) Object.assign(tab, { ariaSelected: tab.dataset.tab === name, tabIndex: tab.dataset.tab === name ? 0 : -1 })
     view.one("#view").setAttribute("aria-labelledby", `tab-${name}`)
-    openDrawer(["live", "theory"].includes(name))
+    openDrawer(["live", "theory"].includes(name) && !view.one(".following")) // a follower's sliders would only hide the plots
   }
   const markCell = () => view.one(".shell").classList.toggle("has-cell", view.model.has_cell)
   markCell()

@@ -19,7 +19,7 @@ from .link import LEFT_OUT, Link
 from .state import State
 
 _OF_THE_WINDOW = ("presenter", "theme", "embed", "show", "controls", "room", "role")
-_NOT_WITH_A_CELL = ("live", "tracks", "theory", "map", "fluctuations", "in-time")  # shell.css hides them
+_NOT_WITH_A_CELL = ("live", "tracks", "theory", "map", "fluctuations", "in-time", "class")  # shell.css hides them
 _LACKS_LESSON = (
     "This link is to a lesson that was loaded from a file. Press Load and choose that file. Until then, any value that "
     "the lesson hides is the default one."

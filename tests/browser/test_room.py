@@ -112,3 +112,35 @@ def test_a_class_follows_predicts_and_measures_together(visit):
         for page in (laptop, phone):
             expect(page.page.get_by_text("This room has ended.")).to_be_visible()
         assert "Traceback" not in lab.log.read_text()
+
+
+def test_a_room_follows_a_whole_cell_but_does_not_measure_it(visit):
+    presenter = visit("?tab=cell")
+    presenter.click("Open the example cell")
+    expect(presenter.readout("phase")).to_have_text("Example cell")
+    presenter.click("Room")
+    code = presenter.page.locator("p.code").inner_text()
+    presenter.page.keyboard.press("Escape")
+    follower = visit(f"join?code={code}")
+    presenter.page.get_by_label("Search the genes").fill("LE-07")
+    expect(presenter.page.get_by_text("1–1 of 1")).to_be_visible()
+    presenter.click("example-07")
+    expect(follower.card("Density profile")).to_contain_text("example-07")
+    presenter.pause()
+    presenter.card("Density profile")
+    presenter.wait_for(
+        lambda: (
+            len(shown := presenter.drawn("profile", "recent"))
+            and np.array_equal(shown, follower.drawn("profile", "recent"))
+        )
+    )
+    sites = follower.drawn("profile", "recent", "x")
+    assert np.array_equal(sites, np.arange(1, len(presenter.drawn("profile", "recent")) + 1))
+
+    presenter.click("Measure together")
+    expect(presenter.page.get_by_role("alert").filter(has_text="no cut or plane to hand out")).to_be_visible()
+    link(follower, "Try it myself").click()
+    expect(link(follower, "Follow")).to_be_visible()
+    expect(follower.page.get_by_role("tab")).to_have_text(["Cell", "Learn"])
+    follower.click("Play")
+    expect(follower.card("Density profile")).to_contain_text("example-07")

@@ -34,8 +34,7 @@ def _for_the_presenter(presenting: Presenting) -> list[Any]:
         return str(_WORDS.format(room.code, f"{count.following} following{alone}")) if room else ""
 
     def measure() -> None:
-        if CLASS not in presenting.visit.offered_tabs:
-            raise ValueError("This lesson hides a parameter. Close it to measure together.")
+        presenting.check_measurable()
         presenting.visit.tab = CLASS
 
     button = partial(action_button, presenting.experiment)

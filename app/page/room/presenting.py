@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import param
 
 from ...components.common.saving import in_background
+from ...experiment.cells import is_cell
 from ...rooms.polls import Poll
 from ...rooms.rooms import ENDED, Room
 from ...rooms.surveys import Survey
@@ -75,13 +76,19 @@ class Presenting(Attendance):
         """A follower's prediction."""
         self._change_poll(lambda poll: poll.with_vote(member, choice))
 
+    def check_measurable(self) -> None:
+        """Raise a ValueError if there is no cut or plane to hand out."""
+        if self.visit.player.hidden:
+            raise ValueError("This lesson hides a parameter. Close it to measure together.")
+        if is_cell(self.experiment.parameters):
+            raise ValueError("A whole cell has no cut or plane to hand out. Close it to measure together.")
+
     def hand_out(self, plane: bool) -> None:
         """Begin a round of measuring: along the experiment's cut, or in the plane of its map."""
         ex, room = self.experiment, self.room
         if room is None:
             raise ValueError("Press Room first, to open one.")
-        if self.visit.player.hidden:
-            raise ValueError("This lesson hides a parameter, so there is no cut or plane to hand out.")
+        self.check_measurable()
 
         def add(survey: Survey, earlier: tuple[Survey, ...]) -> tuple[Survey, ...]:
             if len(kept := [each for each in earlier if each.measurements]) >= MOST_ROUNDS:
