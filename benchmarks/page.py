@@ -68,10 +68,15 @@ def main() -> None:
         pass  # fills the cache of kernels
     with chromium() as browser:
         stolen_time()
-        began = perf_counter()
+        starts = []
+        for _ in range(5):
+            began = perf_counter()
+            with server() as lab:
+                page = open_page(browser, lab.url)[0]
+                starts.append(perf_counter() - began)
+                page.close()
+        print(f"from the command to the wall on screen: median {median(starts):.1f} s, at most {max(starts):.1f} s")
         with server() as lab:
-            open_page(browser, lab.url)[0].close()
-            print(f"from the command to the wall on screen: {perf_counter() - began:.1f} s")
             loads = []
             for _ in range(5):
                 page, seconds = open_page(browser, lab.url)
