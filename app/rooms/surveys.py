@@ -46,13 +46,14 @@ class Measurement(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """One round of measuring. `points` have a value for each of the `axes`, and `tasks` are by member."""
+    """One round of measuring. `points` have a value for each of the `axes`, and `tasks` and `names` are by member."""
 
     parameters: Parameters
     axes: tuple[Axis, ...]
     points: tuple[tuple[float, ...], ...]
     tasks: Mapping[int, Task] = field(default_factory=dict)
     measurements: tuple[Measurement, ...] = ()
+    names: Mapping[int, str] = field(default_factory=dict)
 
     @staticmethod
     @lru_cache(maxsize=32)
@@ -117,7 +118,8 @@ class Survey:
             tuple(float(estimate.error) for estimate in estimates),
         )
         tasks = {other: task for other, task in self.tasks.items() if other != member}
-        return replace(self, tasks=tasks, measurements=(*self.measurements, measured))
+        names = {**self.names, member: measured.name}
+        return replace(self, tasks=tasks, measurements=(*self.measurements, measured), names=names)
 
 
 def _easy_to_read(axis: Axis, values: np.ndarray) -> list[float]:

@@ -82,6 +82,7 @@ def test_a_class_follows_predicts_and_measures_together(visit):
             expect(page.page.get_by_label("Tally").locator("b")).to_have_text(["0", "1", "2"])
             expect(page.page.get_by_text("It takes both limits")).to_be_visible()
         expect(phone.page.get_by_text("You were right.")).to_be_visible()
+        expect(phone.page.get_by_text("The answer is")).to_be_in_viewport()
         presenter.click("Call everyone back")
         expect(link(typist, "Try it myself")).to_be_visible()
         typist.page.close()
@@ -94,7 +95,7 @@ def test_a_class_follows_predicts_and_measures_together(visit):
         phone.pause()
         seen = phone.page.locator(".room-words").inner_text()
         phone.click("Send my measurement")
-        expect(presenter.page.get_by_text("1 of 40 points are measured")).to_be_visible()
+        expect(presenter.page.get_by_text("Measured: 1 of 40 points")).to_be_visible()
         [row] = rows_of(presenter.download("Points (CSV)"))
         beta, density, error = (numbers([row], name) for name in ("beta", "density", "density_error"))
         said = [float(x) for x in re.search(r"β = ([\d.]+)\. Density ([\d.]+)", seen).groups()]
@@ -103,15 +104,33 @@ def test_a_class_follows_predicts_and_measures_together(visit):
             page.wait_until_drawn("class", "simulated errors", density + error, "y1")
         presenter.page.mouse.move(*presenter.place("class", beta[0], density[0]))
         expect(presenter.page.get_by_text(NAME)).to_be_visible()
+        link(phone, "Follow").tap()
+        link(phone, "Measure my point").tap()
+        expect(phone.page.get_by_label("Your name")).to_have_value(NAME)
 
         presenter.click("Room")
         with presenter.page.expect_download() as download:
             dialog.get_by_role("button", name="Tallies (CSV)").click()
         assert np.array_equal(numbers(rows_of(download.value.path()), "votes"), [0, 1, 2])
-        presenter.click("End the room", "End it, and drop its tallies and points")
+        presenter.button("End the room").dblclick(delay=150)
+        presenter.click("End it, and drop its tallies and points")
         for page in (laptop, phone):
             expect(page.page.get_by_text("This room has ended.")).to_be_visible()
         assert "Traceback" not in lab.log.read_text()
+
+
+def test_a_room_with_a_lesson_fits_a_projector(visit):
+    presenter = visit("?lesson=five&presenter=1")
+    presenter.click("Room")
+    expect(presenter.page.locator("p.code")).to_be_visible()
+    presenter.page.keyboard.press("Escape")
+    for tab, title in (("Live", "Phase plane"), ("Phase map", "Simulated phase map"), ("Class", "Measured by the")):
+        presenter.tab(tab)
+        if tab == "Phase map":  # its results lengthen the form
+            presenter.click("Simulate the map")
+            expect(presenter.page.get_by_text("per cell")).to_be_visible()
+        card = presenter.page.get_by_role("figure").filter(has=presenter.page.get_by_role("heading", name=title))
+        expect(card).to_be_in_viewport(ratio=0.99)
 
 
 def test_a_room_follows_a_whole_cell_but_does_not_measure_it(visit):

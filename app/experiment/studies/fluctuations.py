@@ -167,7 +167,7 @@ def _drawings(origin: Settings, total: _Statistics, interval: float, wall: Any, 
     }
     if total.wall_seen < WALL_SEEN_SHARE:  # the table's rule
         seen = f"{math.floor(100 * total.wall_seen)}%"
-        obstacle = f"There is no wall to measure: one stood clearly in {seen} of the samples, and it takes a third."
+        obstacle = f"There is no wall to measure: only {seen} of the samples show one clearly, and a third must."
         obstacle = WALL_SCAN.obstacle(origin.parameters) or obstacle
         drawings |= {name: replace(plots.EMPTY[name], obstacle=obstacle) for name in ("wall_histogram", "correlation")}
     return drawings

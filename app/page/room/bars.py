@@ -69,9 +69,9 @@ def _for_a_student(studying: Studying) -> list[Any]:
     ex, code, member = studying.experiment, studying.room.code, studying.member
     words = html(styles={"flex": "1 1 24em"}, width=None)
     name = pn.widgets.TextInput(
-        label="Your name, if you like", placeholder="Name, if you like", max_length=LONGEST_NAME, **styled("unlabelled")
+        label="Your name, if you like", placeholder="Name (optional)", max_length=LONGEST_NAME, **styled("unlabelled")
     )
-    name.param.update(width=None, styles={"width": "9.5em"})
+    name.param.update(value=studying.last_name_given, width=None, styles={"width": "11em"})
 
     sent_in: Any = None  # the round
 

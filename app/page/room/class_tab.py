@@ -70,7 +70,9 @@ def file_buttons(presenting: Presenting) -> list[pn.widgets.Button]:
 
 def _handing_out(presenting: Presenting) -> list[Any]:
     ex = presenting.experiment
-    kind = pn.widgets.Select(label="Measure", options=_KINDS, **WIDE, **look())
+    rounds = presenting.room.surveys.value if presenting.room else ()
+    was_plane = bool(rounds) and len(rounds[-1].axes) == 2
+    kind = pn.widgets.Select(label="Measure", options=_KINDS, value=was_plane, **WIDE, **look())
     cut = box(cut_editor(ex, "Along"), visible=pn.bind(lambda plane: not plane, kind), **WIDE)
     plane = box(*plane_editors(ex), visible=pn.bind(bool, kind), **WIDE)
     return [kind, cut, plane, action_button(ex, "Hand out points", lambda: presenting.hand_out(kind.value), "primary")]
@@ -81,7 +83,7 @@ def _progress(survey: Survey | None) -> str:
         return "Each student gets a point, runs it, and sends the result here."
     done = len({each.point for each in survey.measurements})
     fixed = parameter_line(survey.parameters, *(axis.name for axis in survey.axes))
-    return f"{done} of {len(survey.points)} points are measured; students at work: {len(survey.tasks)}. {fixed}."
+    return f"Measured: {done} of {len(survey.points)} points, with {len(survey.tasks)} under way. All have {fixed}."
 
 
 class ClassPlot(PlotCard):

@@ -55,6 +55,12 @@ class Studying(Attendance):
         self.experiment.reset()
         self.refresh()
 
+    @property
+    def last_name_given(self) -> str:
+        """With a measurement in this room, from whichever page."""
+        rounds = reversed(self.room.surveys.value) if self.room else ()
+        return next((survey.names[self.member] for survey in rounds if self.member in survey.names), "")
+
     def send_measurement(self, name: str) -> None:
         frame = self.experiment.frame
         self._open_room().change_survey(lambda survey: survey.with_measurement(self.member, name, frame))
