@@ -48,6 +48,7 @@ class Scheduling(Choices):
         self._known_schedule: Any = self.schedule
         self._known_run: tuple[Any, ...] = self.seed, self.start
         self._is_taking_steps, self.beginnings = False, 0
+        self._suitable_span = lru_cache(maxsize=1)(_suitable_span)  # every frame asks
         self.param.watch(self._follow_hand, [*MODEL, "seed", "start", "schedule"])
 
     @property
@@ -96,7 +97,7 @@ class Scheduling(Choices):
         last = self.schedule.steps[-1][0] if self.schedule else 0.0
         if self.schedule and self.schedule.period:
             return min(_PERIODS_SHOWN * self.schedule.period, UNTIL.high)
-        return _suitable_span(last, self.opening or self.parameters)
+        return self._suitable_span(last, self.opening or self.parameters)
 
     def checked(self, name: str, value: Any) -> Any:
         if name == "until":
@@ -151,7 +152,6 @@ class Scheduling(Choices):
             self.move_to(self._known)
 
 
-@lru_cache(maxsize=256)  # every frame asks
 def _suitable_span(last_step: float, opening: Parameters) -> float:
     return min(max(round_up(1.5 * last_step or _CROSSINGS_SHOWN * crossing_time(opening)), UNTIL.low), UNTIL.high)
 

@@ -96,7 +96,7 @@ class View:
 def _same_items(old: Sequence[Any], new: Sequence[Any]) -> bool:
     if len(old) != len(new):
         return False
-    # A frame asks this sixty times, mostly of the very same objects. A plain loop is the quickest for those.
+    # A frame asks this dozens of times, mostly of the very same objects. A plain loop is the quickest for those.
     for was, now in zip(old, new):  # noqa: B905, SIM110
         if was is not now and not _same(was, now):
             return False
