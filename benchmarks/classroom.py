@@ -39,6 +39,7 @@ CROWDS = {
     "fluctuations": Crowd("30 visitors who all open the Fluctuations tab within 3 s", 30, 10, fluctuations=True),
     "sixty": Crowd("60 visitors who arrive within 20 s", 60, 20),
     "hundred": Crowd("100 visitors who arrive within 20 s", 100, 20),
+    "full": Crowd("120 visitors, who take every seat that two cores have", 120, 20),
 }
 
 

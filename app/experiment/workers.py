@@ -1,8 +1,8 @@
 """What all experiments in one process share: its threads, and its budget of frames.
 
-A frame costs about 3 ms of the one event loop, and so does the answer to a slider. The more runs are watched, the
-fewer frames each gets, so that sliders stay quick. The limits below follow from that cost. The thresholds and shares
-were chosen by trial with `python -m benchmarks.classroom` on two cores; run it after changing one.
+On a slow CPU a frame costs about 3 ms of the one event loop, and the answer to a slider more. The more runs are
+watched, the fewer frames each gets, so that sliders stay quick. The limits below follow from that cost. The thresholds
+and shares were chosen by trial with `python -m benchmarks.classroom` on two cores; run it after changing one.
 """
 
 import asyncio

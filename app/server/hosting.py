@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from tasep_core.text.ranges import Range, quote
 
-VISITORS_PER_CORE = 60  # each still gets about three frames a second; see docs/performance.md
+VISITORS_PER_CORE = 60  # each still gets three to five frames a second; see docs/performance.md
 MOST_VISITORS_PER_PROCESS = 80  # one event loop sends at most 280 frames a second, and a run needs 3.4
 _MOST_PROCESSES_UNASKED = 8
 HOSTING_RANGES = {
