@@ -189,7 +189,7 @@ class Rooms:
 
     def is_asking(self, member: int, key: str) -> bool:
         """Whether the member is a student in a room where this poll is still open."""
-        rooms = map(self._room, np.flatnonzero(self._table["ends_at"] > self._clock()))
+        rooms = map(self._room, np.flatnonzero(self._table["ends_at"] > self._clock()).tolist())
         polls = (room.polls.value.get(key) for room in rooms if room.knows(member) and not room.is_presenter(member))
         return any(poll and poll.is_open for poll in polls)
 

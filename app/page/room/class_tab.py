@@ -70,8 +70,7 @@ def file_buttons(presenting: Presenting) -> list[pn.widgets.Button]:
 
 def _handing_out(presenting: Presenting) -> list[Any]:
     ex = presenting.experiment
-    rounds = presenting.room.surveys.value if presenting.room else ()
-    was_plane = bool(rounds) and len(rounds[-1].axes) == 2
+    was_plane = bool(presenting.room) and any(len(last.axes) == 2 for last in presenting.room.surveys.value[-1:])
     kind = pn.widgets.Select(label="Measure", options=_KINDS, value=was_plane, **WIDE, **look())
     cut = box(cut_editor(ex, "Along"), visible=pn.bind(lambda plane: not plane, kind), **WIDE)
     plane = box(*plane_editors(ex), visible=pn.bind(bool, kind), **WIDE)
