@@ -2,7 +2,7 @@
 
 import math
 import tracemalloc
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -106,17 +106,22 @@ def test_dask_gives_the_same_numbers(cluster):
     assert repeat(scheduler=cluster.address, workers=None).identical(repeat())
 
 
-def test_memory_does_not_grow_with_the_runs():
-    def peak(runs):
-        tracemalloc.start()
-        repeat(plain(0.3, 0.3, 200), np.arange(1, 21) / 10, runs, schedule=None)
-        most = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return most
+class AtOnce:
+    """On a thread, it would be left to chance which arrays of the runs and of the theory exist at the same time."""
 
-    # All of the process is traced, so one try may also count a table of Python's own that happens to grow.
-    few, many = (min(peak(runs), peak(runs)) for runs in (256, 1280))
-    assert many < 1.5 * few
+    def submit(self, function, *arguments):
+        (future := Future()).set_result(function(*arguments))
+        return future
+
+
+def test_memory_does_not_grow_with_the_runs():
+    peaks = []
+    for runs in (1, 256, 1280):
+        tracemalloc.start()
+        repeat(plain(0.3, 0.3, 200), np.arange(1, 21) / 10, runs, schedule=None, executor=AtOnce())
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.5 * peaks[1]
 
 
 @pytest.mark.parametrize("suffix", [".nc", ".csv"])
