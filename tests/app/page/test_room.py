@@ -184,8 +184,12 @@ def test_only_the_presenter_steers_and_a_reload_takes_the_room_over():
         return gone
 
     gone = asyncio.run(scenario())
-    gc.collect()
-    assert gone() is None
+
+    def is_collected():
+        gc.collect()
+        return gone() is None
+
+    wait_until(is_collected)  # a plot that is still being rendered in the background holds on to it
 
 
 @pytest.mark.slow
