@@ -60,8 +60,7 @@ class View:
 
     def text(self, name: str, text: str) -> None:
         """Set the text of the elements with `data-text=name`."""
-        if self.changed(("text", name), text):
-            self.call("set", f'[data-text="{name}"]', {"textContent": text})
+        self.set(f'[data-text="{name}"]', textContent=text)
 
     def keep(self, operation: str, name: str, argument: Any) -> None:
         """`call`, unless the last call had the same argument."""

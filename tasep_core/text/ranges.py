@@ -62,7 +62,7 @@ class Range:
 
     def check(self, value: object) -> float:
         """Return `value` as an int or a float, or raise a ValueError that says what is allowed."""
-        if type(value) is float or type(value) is int:  # nearly always, and the other tests take ten times as long
+        if type(value) is float or type(value) is int:  # nearly always, and the tests for abstract types are slow
             number = value
         else:
             value = scalar_of(value)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from tasep_app import Experiment, components
 from tasep_app.components.charts.plot_card import PlotCard
 from tasep_app.components.controls.stops import SPEEDS, STOPS
+from tasep_app.components.readouts.readouts import Summary
 from tasep_app.page.parts import parts
 from tasep_app.page.presets import PRESET_GROUPS
 from tasep_app.plots.files import tidy_csv
@@ -55,7 +56,8 @@ def test_every_part_draws_every_legal_corner(p, speed, along, lattice, scale):
     ex = Experiment(p, 1, speed=speed, overlays=[], cut_axis=along, lattice=lattice)
     made = [make(ex) for name, make in parts().items() if name not in WITH_STUDIES]
     controls = [components.ParameterControl.from_param(ex.param[name]) for name in ("N", "V0", "b")]
-    assert all(control.shown["text"] for control in controls)
+    (summary := Summary(ex)).draw(sentence := View(summary))
+    assert all(control.shown["text"] for control in controls) and "</b>" in sentence.operations[0][2]["innerHTML"]
     for duration in (0, 1e-3 / max(p.a * p.T_bar, p.alpha0, p.beta, 1e-6)):
         ex.advance(duration)
         for component in (each for each in made if isinstance(each, LiveComponent)):  # stock parts follow by themselves
