@@ -55,6 +55,7 @@ class Frame:
     past: Past = field(repr=False)
     changes: tuple[Change, ...] = field(repr=False)  # the first is the start, or older than the plots
     kymograph: Kymograph = field(repr=False)
+    has_long_run: bool = field(repr=False)  # long enough to draw; it stays so until that average begins again
     arrived: bool = field(repr=False)  # the run has come near the steady state of its parameters
     since_change: float = field(repr=False)
     advanced: float = field(repr=False)  # model seconds since the frame before

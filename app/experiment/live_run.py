@@ -65,6 +65,7 @@ class LiveRun:
         self._report: Report | None = None
         self._lattice: int | None = None
         self._arrived, self._stride = False, 1
+        self._begin_long_run()
         self._ran_with, self._ran_since = self._parameters, 0.0  # a change in a pause has not run yet
         self._speed = self._pace = self._window = self._next_snapshot = 0.0
 
@@ -96,6 +97,8 @@ class LiveRun:
         if request.with_report:
             self._report = self.new_report()
         recent, recent_span = self._recent.update(run.time, occupied_time, self._recent_span)
+        # The long run leaves out up to half of its time, so from here on it is as long as the recent profile should be.
+        self._has_long_run |= run.time - self._long_run_since >= 2 * self._recent_span * (1 - 1e-9)
         particles = run.particles
         self._arrived = self._arrived or self._is_near_steady(particles)
         return Frame(
@@ -117,6 +120,7 @@ class LiveRun:
             past=self._history.past,
             changes=tuple(self._history.changes),
             kymograph=self._history.kymograph,
+            has_long_run=self._has_long_run,
             arrived=self._arrived,
             since_change=run.time - self._averages.began,
             advanced=advanced,
@@ -142,6 +146,9 @@ class LiveRun:
             return CellAverages(self._run, self._observables, self._tracks)
         return Averages(self._run, self._observables)
 
+    def _begin_long_run(self) -> None:
+        self._long_run_since, self._has_long_run = self._run.time, False
+
     def _follow_gene(self) -> None:
         """A cell's profiles begin again with each gene that is chosen."""
         number = self._parameters.full_layout.track_of(self._lattice or 0)
@@ -149,6 +156,7 @@ class LiveRun:
             assert isinstance(self._averages, CellAverages)
             self._tracks.number = number
             self._averages.begin_profile()
+            self._begin_long_run()
             self._recent = RecentProfile(self._run.time, self._tracks.track_occupied_time)
 
     @property
@@ -203,6 +211,7 @@ class LiveRun:
         if p != self._parameters:
             self._run.parameters, self._parameters = self.simulated(p), p
             self._averages, self._report, self._arrived = self._new_averages(), None, False
+            self._begin_long_run()
             self._history.mark(self._change(), self._window / 50)
 
     def _make_due_changes(self) -> None:

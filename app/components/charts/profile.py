@@ -177,7 +177,7 @@ def _measured(frame: Frame) -> dict[str, Series]:
     if frame.recent_span:
         series["recent"] = averaged(frame.track_recent, frame.recent_span, f"last {number(frame.recent_span, 2)} s")
         series["recent"] = _with_its_parameters(series["recent"], frame)
-    if frame.long_run_span >= frame.recent_span > 0:
+    if frame.has_long_run:
         series["long_run"] = averaged(frame.track_long_run, frame.long_run_span, f"long run{which}")
         if copy is None and not of_a_layout and 1 < copies <= _MOST_LATTICES_DRAWN:
             sites = series["long_run"].x

@@ -5,7 +5,9 @@ from dataclasses import replace
 import pytest
 
 from tasep_app import Experiment, components
+from tasep_app.components.charts.profile import _measured
 from tasep_app.components.studies.phase_map import MapPlot
+from tasep_app.experiment.live_run import FrameRequest, LiveRun
 from tasep_app.experiment.studies.fluctuations import Fluctuations
 from tasep_app.plots import fluctuations
 from tasep_app.plots.chart import Series
@@ -54,6 +56,18 @@ def test_a_time_plot_is_fitted_to_the_fluctuations_and_the_choice_is_the_experim
     assert axis.low < values.min() and values.max() < axis.high < axis.low + 3 * (values.max() - values.min())
     plot.choose_scale("usual")
     assert components.TimePlot(ex, "fuel_level").shown_in(view).y[2:4] == pytest.approx((-0.03, 1.03))
+
+
+@pytest.mark.parametrize("speed", [500, 2000, 5000])
+def test_the_long_run_profile_appears_once_after_a_start_or_a_change_and_stays(speed):
+    ex = Experiment(p := Parameters(L=50, N=40), 1)
+    run = LiveRun(ex.settings, ex.observables)
+    for parameters in (p, replace(p, beta=0.03)):
+        speeds = [speed] * 45 + [20 * speed] * 15
+        frames = [run.next_frame(FrameRequest(parameters, each, 1 / 30, with_report=False)) for each in speeds]
+        shown = ["long_run" in _measured(frame) for frame in frames]
+        assert shown == sorted(shown) and not shown[0] and shown[30]
+        assert frames[shown.index(True)].long_run_span >= 0.999 * speed / 4, "the recent profile's quarter of a second"
 
 
 def test_the_cuts_caption_names_the_seed_of_its_points():

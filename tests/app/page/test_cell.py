@@ -66,6 +66,9 @@ def test_the_genes_numbers_and_profile_are_those_of_the_simulation():
     assert drawn.y == pytest.approx(saved.current) and drawn.x == pytest.approx(saved.initiation_rate)
     ex.track = 3
     assert ex.frame.sites_shown == ex.parameters.tracks[3].L and ex.frame.report.span == frame.report.span
+    assert ex.advance(50).has_long_run
+    ex.track = 4
+    assert not ex.advance(1).has_long_run, "each gene's profile begins when it is chosen"
 
 
 def test_a_pin_shows_the_genes_that_a_starved_trna_costs():
