@@ -17,9 +17,9 @@ from panel.io.resources import COMPONENT_PATH, DIST_DIR, LOCAL_DIST
 from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.web import RequestHandler
-from tornado.websocket import WebSocketClosedError
 
 from ..rooms.venue import SECONDS_BETWEEN_TICKS, Venue
+from ..streaming.faults import ignore_closed_pages
 from .guard import Answer, Guard, Route, public
 from .lab import Lab
 from .login_handlers import LoginFirstHandler, LoginHandler, LogoutHandler
@@ -69,7 +69,7 @@ def start_application(site: PageSource, lab: Lab, process: int = 0) -> Guard:
         unused_session_lifetime_milliseconds=1000 * SECONDS_RESERVED,
         websocket_max_message_size_bytes=LARGEST_MESSAGE,
     )
-    asyncio.get_running_loop().set_exception_handler(_unless_the_visitor_left)
+    ignore_closed_pages(asyncio.get_running_loop())
     application.initialize(IOLoop.current())
     application.start()
     venue = Venue(lab.rooms, process)
@@ -107,12 +107,6 @@ def _routes(application: BokehTornado, lab: Lab, venue: Venue) -> dict[str, Rout
 def http_server(guard: Guard, keep_alive: bool = True) -> HTTPServer:
     """A server to be given sockets or single connections."""
     return HTTPServer(guard, max_header_size=LONGEST_HEAD, max_body_size=_LARGEST_FORM, no_keep_alive=not keep_alive)
-
-
-def _unless_the_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-    """A frame that was on its way when its page closed is no error."""
-    if not isinstance(context.get("exception"), WebSocketClosedError):
-        loop.default_exception_handler(context)
 
 
 class _OwnScriptsOnly(BokehTornado):

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextvars
-import logging
 from collections import deque
 from collections.abc import Callable, Mapping
 from time import monotonic
@@ -10,13 +9,13 @@ from typing import Any
 
 from ..rooms.venue import Line
 from .browser_page import BrowserPage, draw
+from .faults import MESSAGE_ERRORS, log_failed_message
 from .shared_document import SharedDocument
 from .view import Component, View, pack
 
 _MESSAGES_PER_RECEIPT = 6
 _UPDATES_BETWEEN_CLEAN_UPS = 100
 _SHARE_LEFT_FREE = 0.5  # of the time that an update took, so that a slow server still answers the presenter
-log = logging.getLogger(__name__)
 
 
 class SharedView(View):
@@ -124,8 +123,8 @@ class Audience:
             page = self._pages[line] or FollowerPage(str(message["page"])[:64], line.member, self._drawn)
             self._pages[line], was_behind = page, not page.keeps_up
             wants_answer = page.receive(line, message, self._own_components() if "views" in message else {})
-        except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
-            return log.warning("Ignored a message that a follower's page does not send: %.200r", error)
+        except MESSAGE_ERRORS as error:
+            return log_failed_message(error)
         if wants_answer or was_behind:
             self.update_soon()
         if was_behind:

@@ -2,9 +2,7 @@
 
 import asyncio
 import contextvars
-import logging
 import secrets
-import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -18,6 +16,7 @@ import panel as pn
 from ..experiment.experiment import Experiment
 from .audience import Audience
 from .browser_page import BrowserPage
+from .faults import MESSAGE_ERRORS, ignore_closed_pages, log_failed_message
 from .view import Component
 
 _MOST_PAGES = 100  # of one experiment. Each reload of a notebook is a new page, so the oldest are forgotten.
@@ -27,7 +26,6 @@ _SHORTEST_SLEEP = 0.002  # seconds: the event loop's timers count in millisecond
 _SECONDS_UNTIL_FLUSH = 0.3  # of silence: by then the socket is free
 _MOST_CATCHING_UP = 0.25  # after a late frame, the next may come early by this share of the interval
 _LONGEST_INTERVAL_IN_A_ROOM = 0.8 / Audience.FRAMES_PER_SECOND  # so that each of its messages has a new frame
-log = logging.getLogger(__name__)
 
 
 def once_loaded(action: Callable[[], None]) -> None:
@@ -111,16 +109,16 @@ class Stream:
 
             return pn.state.execute(pn.io.with_lock(on_the_loop))
         self._context = contextvars.copy_context()
-        self._loop = self._loop or loop
+        if self._loop is None:
+            self._loop = loop
+            ignore_closed_pages(loop)
         try:
             page = self._page(str(message["page"])[:64])
             was_behind = not page.keeps_up
             wants_answer = page.receive(carrier, message, self.components)
-        except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
-            # Either the page never sends such a message, or a command has a fault. The place tells which.
-            place = traceback.extract_tb(error.__traceback__)[-1]
+        except MESSAGE_ERRORS as error:
             self.experiment.notice = "That did not work. The server's log says why."
-            return log.warning("A page's message failed at %s:%s with %.200r", place.filename, place.lineno, error)
+            return log_failed_message(error)
         self._answer_due |= wants_answer
         if wants_answer or was_behind:
             self.wake()

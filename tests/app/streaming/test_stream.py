@@ -5,6 +5,7 @@ import json
 import struct
 
 import pytest
+from tornado.websocket import WebSocketClosedError
 
 from tasep_app import Experiment, components
 from tasep_app.components.readouts.readouts import Clock
@@ -145,6 +146,28 @@ def test_a_fault_in_a_command_is_told_to_the_visitor_and_placed_in_the_log(caplo
 
     assert asyncio.run(scenario()) == ("That did not work. The server's log says why.", 2)
     assert "test_stream.py:" in caplog.text and "lacking" in caplog.text
+
+
+@pytest.mark.parametrize("host_has_a_handler", [False, True])
+def test_on_any_server_a_write_to_a_closed_page_is_not_reported_and_other_faults_are(caplog, host_has_a_handler):
+    handled = []
+
+    async def scenario():
+        loop = asyncio.get_running_loop()
+        if host_has_a_handler:
+            loop.set_exception_handler(lambda _, context: handled.append(context["exception"]))
+        handlers = []
+        for _ in range(2):
+            Page(Clock(Experiment(Parameters(L=20), seed=1, running=False))).look()
+            handlers.append(loop.get_exception_handler())
+        assert handlers[0] is handlers[1], "visitors do not pile them up"
+        await until_idle()
+        for error in (WebSocketClosedError(), ZeroDivisionError()):
+            loop.create_future().set_exception(error)  # nobody awaits it
+
+    asyncio.run(scenario())
+    logged = [record.exc_info[1] for record in caplog.records if record.name == "asyncio"]
+    assert [type(error) for error in (handled if host_has_a_handler else logged)] == [ZeroDivisionError]
 
 
 def test_the_last_message_is_followed_by_one_that_pushes_it_out_of_panels_queue():
