@@ -53,10 +53,11 @@ class _Place(NamedTuple):
     state: Kept[Any]
     polls: Kept[Mapping[str, Poll]]
     surveys: Kept[tuple[Survey, ...]]
+    plot_choices: Kept[Mapping[str, Any]]
 
     def clear(self) -> None:
         self.members[:] = 0
-        for kept in (self.state, self.polls, self.surveys):
+        for kept in (self.state, self.polls, self.surveys, self.plot_choices):
             kept.clear()
 
 
@@ -70,11 +71,12 @@ class Room:
     state : the presenter's `State`, for students to start from.
     polls : by a key for their lesson.
     surveys : each round of measuring, the present one last.
+    plot_choices : what the presenter has chosen to show of those measurements.
     """
 
     def __init__(self, code: str, place: _Place, lock: SharedLock, clock: Callable[[], float]) -> None:
         self.code, self._lock, self._clock = code, lock, clock
-        self._row, self._members, self.state, self.polls, self.surveys = place
+        self._row, self._members, self.state, self.polls, self.surveys, self.plot_choices = place
 
     @property
     def is_open(self) -> bool:
@@ -164,7 +166,7 @@ class Rooms:
             return Kept(empty, self._lock, processes)
 
         self._places = [
-            _Place(self._table[row, ...], shared_zeros(_MEMBERS, _MEMBER), kept(None), kept({}), kept(()))
+            _Place(self._table[row, ...], shared_zeros(_MEMBERS, _MEMBER), kept(None), kept({}), kept(()), kept({}))
             for row in range(MOST_ROOMS)
         ]
 

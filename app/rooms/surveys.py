@@ -46,7 +46,10 @@ class Measurement(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """One round of measuring. `points` have a value for each of the `axes`, and `tasks` and `names` are by member."""
+    """One round of measuring. `points` have a value for each of the `axes`, and `tasks` and `names` are by member.
+
+    `serial` tells the round from all others of its room, even from one with the same points.
+    """
 
     parameters: Parameters
     axes: tuple[Axis, ...]
@@ -54,6 +57,7 @@ class Survey:
     tasks: Mapping[int, Task] = field(default_factory=dict)
     measurements: tuple[Measurement, ...] = ()
     names: Mapping[int, str] = field(default_factory=dict)
+    serial: int = 0
 
     @staticmethod
     @lru_cache(maxsize=32)

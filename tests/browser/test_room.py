@@ -6,6 +6,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from benchmarks.rig import server
+from tasep_app.plots.palette import QUANTITIES
 from tests.browser.driver import numbers, rows_of
 
 PHONE = {"viewport": {"width": 390, "height": 780}, "is_mobile": True, "has_touch": True}
@@ -107,6 +108,22 @@ def test_a_class_follows_predicts_and_measures_together(visit):
         link(phone, "Follow").tap()
         link(phone, "Measure my point").tap()
         expect(phone.page.get_by_label("Your name")).to_have_value(NAME)
+
+        # The class's plot comes back from a reload as it was, and a new round tells who loses a point.
+        presenter.page.get_by_label("mean-field theory").check()
+        presenter.page.get_by_label("Show", exact=True).select_option(label=QUANTITIES["current"].label)
+        for page in (presenter, laptop):
+            page.wait_until_drawn("class", "simulated", numbers([row], "current"))
+        theory = presenter.wait_for(lambda: presenter.drawn("class", "mean_field").tolist())
+        with laptop.page.expect_navigation():
+            presenter.page.reload()
+        expect(presenter.page.get_by_label("mean-field theory")).to_be_checked()
+        for page in (presenter, laptop):
+            page.wait_until_drawn("class", "mean_field", theory)
+        presenter.click("Hand out points")
+        expect(phone.page.get_by_text("has taken back your point")).to_be_visible()
+        phone.click("Measure my point")
+        expect(phone.page.get_by_text("Your point: β")).to_be_visible()
 
         presenter.click("Room")
         with presenter.page.expect_download() as download:

@@ -73,11 +73,12 @@ def _for_a_student(studying: Studying) -> list[Any]:
     )
     name.param.update(value=studying.last_name_given, width=None, styles={"width": "11em"})
 
-    sent_in: Any = None  # the round
+    sent_in: int | None = None  # the `serial` of a round
+    unsent_in: int | None = None
 
     def send_measurement() -> None:
         nonlocal sent_in
-        sent_in, ex.notice = studying.survey and (studying.survey.parameters, studying.survey.axes), ""
+        sent_in, ex.notice = studying.survey and studying.survey.serial, ""
         studying.send_measurement(name.value_input or name.value or "")
 
     send = action_button(ex, "Send my measurement", send_measurement, "primary")
@@ -85,17 +86,18 @@ def _for_a_student(studying: Studying) -> list[Any]:
 
     def situation() -> tuple[str, bool | None, str]:
         """What to say, whether a measurement can be sent (None: away from the point), and the other button's label."""
+        nonlocal unsent_in
         survey, frame = studying.survey, ex.frame
         if survey is None:
             return "A run of your own", None, ""
         if member not in survey.tasks:
-            sent = sent_in == (survey.parameters, survey.axes)
-            return (
-                ("Sent. Thank you.", None, "Measure another")
-                if sent
-                else ("A run of your own", None, "Measure my point")
-            )
-        point = survey.tasks[member].point
+            if unsent_in not in (None, survey.serial):
+                return "A new round has begun, and has taken back your point.", None, "Measure my point"
+            unsent_in = None
+            if sent_in == survey.serial:
+                return "Sent. Thank you.", None, "Measure another"
+            return "A run of your own", None, "Measure my point"
+        point, unsent_in = survey.tasks[member].point, survey.serial
         where = f"Your point: {survey.describe(point)}."
         if ex.parameters != survey.parameters_at(point):
             return where, None, "Go to my point"

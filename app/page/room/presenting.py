@@ -18,6 +18,7 @@ from .attendance import Attendance, poll_key
 
 MOST_POLLS, MOST_ROUNDS = 50, 10
 _TAKEN_OVER = "Another tab of this browser now presents the room."
+_PLOT_CHOICES = ["quantity", "with_theory"]
 
 
 class OwnStage(Stage, Protocol):
@@ -38,7 +39,10 @@ class Presenting(Attendance):
         self._make_stage, self._claim = make_stage, 0
         self._stage: OwnStage | None = None
         self._enter(arrival.room)
+        if arrival.room:
+            self.param.update(**arrival.room.plot_choices.value)
         visit.player.param.watch(self.refresh, ["lesson", "explained"])
+        self.param.watch(self.refresh, _PLOT_CHOICES)
         # Any page may present, so this is also the page of a student who opens the class's lesson in another tab.
         visit.player.may_explain = lambda lesson: not arrival.venue.rooms.is_asking(arrival.member, poll_key(lesson))
 
@@ -93,7 +97,7 @@ class Presenting(Attendance):
         def add(survey: Survey, earlier: tuple[Survey, ...]) -> tuple[Survey, ...]:
             if len(kept := [each for each in earlier if each.measurements]) >= MOST_ROUNDS:
                 raise ValueError(f"A room keeps {MOST_ROUNDS} rounds. Save the points, and open another room.")
-            return *kept, survey
+            return *kept, replace(survey, serial=earlier[-1].serial + 1 if earlier else 0)
 
         def publish(survey: Callable[[], Survey]) -> None:
             if room.is_open:
@@ -117,6 +121,8 @@ class Presenting(Attendance):
             room.keep_open()
             room.state.change(lambda old: self.visit.history.present)
             room.polls.change(self._with_present_lesson)
+            chosen = {name: getattr(self, name) for name in _PLOT_CHOICES}
+            room.plot_choices.change(lambda old: old if old == chosen else chosen)
 
     def _with_present_lesson(self, polls: Mapping[str, Poll]) -> Mapping[str, Poll]:
         """Its poll, revealed or not. Those that nobody voted in go when their lesson is left."""
