@@ -24,6 +24,7 @@ _MOST_PAGES = 100  # of one experiment. Each reload of a notebook is a new page,
 _MESSAGES_PER_RECEIPT, _MESSAGES_PER_RECEIPT_IN_A_CROWD = 2, 8
 _SHORTEST_SLEEP = 0.002  # seconds: the event loop's timers count in milliseconds, so a shorter sleep would overshoot
 _SECONDS_UNTIL_FLUSH = 0.3  # of silence: by then the socket is free
+_SECONDS_BETWEEN_ATTEMPTS = 0.005
 _MOST_CATCHING_UP = 0.25  # after a late frame, the next may come early by this share of the interval
 _LONGEST_INTERVAL_IN_A_ROOM = 0.8 / Audience.FRAMES_PER_SECOND  # so that each of its messages has a new frame
 
@@ -34,6 +35,20 @@ def once_loaded(action: Callable[[], None]) -> None:
         action()
     else:
         pn.state.onload(action)
+
+
+def _on_the_loop_once_loaded(action: Callable[[], None]) -> None:
+    """From a thread of Panel's pool, which may still be running the page's `onload` callbacks. Until it has finished,
+    a message to the browser would fail.
+    """
+
+    async def attempt() -> None:
+        if pn.state.loaded:
+            return action()
+        await asyncio.sleep(_SECONDS_BETWEEN_ATTEMPTS)
+        _on_the_loop_once_loaded(action)
+
+    pn.state.execute(pn.io.with_lock(attempt))
 
 
 class Stream:
@@ -103,11 +118,7 @@ class Stream:
         try:
             loop = asyncio.get_running_loop()
         except RuntimeError:  # under `panel serve --num-threads`, it comes on a thread of Panel's pool
-
-            async def on_the_loop() -> None:
-                self._receive(carrier, message)
-
-            return pn.state.execute(pn.io.with_lock(on_the_loop))
+            return _on_the_loop_once_loaded(partial(self._receive, carrier, message))
         self._context = contextvars.copy_context()
         if self._loop is None:
             self._loop = loop

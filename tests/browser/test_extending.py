@@ -19,6 +19,25 @@ EXPERIMENT, OWN_PAGE, OBSERVABLE, PLOTS = re.findall(
 )
 
 
+# The inner callback is added late, so it runs after the one that takes in the page's first message.
+SLOW_TO_LOAD = """
+import time
+import panel as pn
+from tasep_app import Experiment, components
+components.Readouts(Experiment(seed=1)).servable()
+pn.state.onload(lambda: time.sleep(0.5) or pn.state.onload(lambda: time.sleep(0.5)))
+"""
+
+
+def panel_serve(folder, **pages):
+    """Stock `panel serve`, with its pool of threads."""
+    for name, source in pages.items():
+        (folder / f"{name}.py").write_text(source, "utf-8")
+    flags = "--address", "127.0.0.1", "--liveness", "--num-threads", "2"
+    command = [sys.executable, "-m", "panel", "serve", *map(str, folder.glob("*.py")), *flags]
+    return server(command=command, health="liveness")
+
+
 def test_the_examples_without_a_page_run(capsys):
     for example in (EXPERIMENT, PLOTS):
         exec(example, {})
@@ -26,21 +45,7 @@ def test_the_examples_without_a_page_run(capsys):
 
 
 def test_panel_serves_a_page_of_ones_own_and_an_added_observable_and_tab(visit, tmp_path):
-    for name, example in (("mine", OWN_PAGE), ("jams", OBSERVABLE)):
-        (tmp_path / f"{name}.py").write_text(example, "utf-8")
-    command = [
-        sys.executable,
-        "-m",
-        "panel",
-        "serve",
-        *map(str, tmp_path.glob("*.py")),
-        "--address",
-        "127.0.0.1",
-        "--liveness",
-        "--num-threads",
-        "2",
-    ]
-    with server(command=command, health="liveness") as inner:
+    with panel_serve(tmp_path, mine=OWN_PAGE, jams=OBSERVABLE) as inner:
         lab = visit(url=f"http://localhost:{inner.port}/mine")
         lab.page.get_by_role("slider").first.press("ArrowRight")
         lab.wait_until_drawn("profile", "mean_field", mean_field_profile(Parameters(beta=0.051)))
@@ -68,6 +73,12 @@ def test_panel_serves_a_page_of_ones_own_and_an_added_observable_and_tab(visit, 
             lambda: lab.page.evaluate("[...Bokeh.documents[0].all_models].some((model) => model.type === 'Quad')")
         )
         expect(lab.button("Simulate points")).to_be_hidden()
+        assert "Traceback" not in (log := inner.log.read_text()), log
+
+
+def test_a_page_starts_when_its_loading_ends_late_on_one_of_panels_threads(visit, tmp_path):
+    with panel_serve(tmp_path, slow=SLOW_TO_LOAD) as inner:
+        visit(url=f"http://localhost:{inner.port}/slow")  # it waits until the run moves
         assert "Traceback" not in (log := inner.log.read_text()), log
 
 
