@@ -43,7 +43,9 @@ def traffic_of_a_curious_student(lab, url):
     page, received, responses = lab.page, [], []
     page.on("response", lambda response: "/static/" in response.url or responses.append(response))
     page.on("websocket", lambda socket: socket.on("framereceived", lambda data: received.append(data)))
-    page.goto(f"{url}&overlays=sites,transient,wall,fuel&plots=entry_rate,current,density&tab=theory&start=steady")
+    page.goto(
+        f"{url}&seed=1&overlays=sites,transient,wall,fuel&plots=entry_rate,current,density&tab=theory&start=steady"
+    )
     lab.tab("Live")
     lab.wait_until_running()
     lab.type("b", "-1")
@@ -98,6 +100,7 @@ def test_a_hidden_value_and_its_theory_never_reach_the_browser(visit, school):
     assert len(lab.drawn("profile", "mean_field")) == 0
 
     # Yet it can be measured: on a dry tank refuelling runs within 2% of V₀, and each particle takes L − 1 hops.
+    lab.page.get_by_label("Speed", exact=True).press("End")  # at the lesson's speed, settling can take minutes
     expect(lab.page.locator(".number-current")).to_contain_text("Settled", timeout=120_000)
     (current,) = numbers(rows_of(lab.download("Download", "Table (CSV)"), quantity="current"), "mean")
     assert current * (TRUE.L - 1) == pytest.approx(TRUE.V0, rel=0.03)
