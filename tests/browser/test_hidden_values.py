@@ -12,7 +12,8 @@ from tasep_core import Parameters, mean_field
 from tests.browser.driver import numbers, rows_of
 
 # In the high-density phase, where theory has no round number that a measurement could equal by chance.
-TRUE = Parameters(alpha0=0.3187337, beta=0.0611913, N=70_123_457, V0=7.621379, L=200)
+# The secrets lie above 1, where none of the thousands of measured densities can.
+TRUE = Parameters(alpha0=3.187337, beta=0.0611913, N=70_123_457, V0=7.621379, L=200)
 SECRETS = {name: getattr(TRUE, name) for name in ("alpha0", "N", "V0")}
 THEORY = {name: getattr(mean_field(TRUE), name) for name in ("density", "fuel_level", "current")}
 LESSON = f"""version = 1
