@@ -27,7 +27,7 @@ class Driver:
 
         page.on("request", check_host)
         page.on("websocket", check_host)
-        page.on("pageerror", lambda error: self.problems.append(f"{error.message}\n{(error.stack or '')[:300]}"))
+        page.on("pageerror", lambda error: self.problems.append(f"{error.message}\n{(error.stack or '')[:2000]}"))
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)

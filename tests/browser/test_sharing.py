@@ -23,6 +23,8 @@ def test_the_address_holds_the_page_through_a_reload_and_share_repeats_it(visit)
     lab.type("M", "2")
     lab.page.get_by_label("Speed", exact=True).press("ArrowLeft")
     lab.page.get_by_label("site equations", exact=True).first.check()
+    # Panel passes a tick on 50 ms late, and Bokeh logs an error if the new tab's checkbox changes before it is drawn.
+    lab.wait_for(lambda: "sites" in lab.page.url)
     lab.tab("Theory")
     lab.wait_for(lambda: all(part in lab.page.url for part in ("speed=2000&", "M=2", "sites", "tab=theory")))
     seed, address = lab.field("seed").input_value(), lab.page.url
