@@ -124,6 +124,9 @@ def check_scenes_fit(lab, lesson):
 
 def test_a_lecturer_loads_a_lesson_and_is_told_of_a_mistake(visit):
     lab = visit("?beta=0.07")
+    # If a new menu changes before Bokeh has drawn it, Bokeh drops the rest of that update. The lesson changes this one.
+    lab.page.get_by_text("Advanced").click()
+    expect(lab.page.get_by_label("Start from")).to_be_visible()
     lab.load(SAMPLE.replace(b'"current"]', b'"curent"]'), "mine.toml")
     expect(lab.page.locator("#notice")).to_contain_text("mine.toml: show: it takes density")
     expect(lab.field("beta")).to_have_value("0.07")
